@@ -1,0 +1,39 @@
+"""The one family of errors. Each message names the cause and the remedy."""
+
+from collections.abc import Sequence
+
+
+class SveRagError(Exception):
+    """Root of every error that sve_rag raises on purpose."""
+
+
+class InputError(SveRagError, ValueError):
+    """An argument, file or download that cannot be used as it is."""
+
+
+class MapError(InputError):
+    """An OSM extract or saved network that cannot be read."""
+
+
+class FeedError(InputError):
+    """Traffic data that cannot be read."""
+
+
+class RouteError(InputError):
+    """A supplied route that cannot be read, or does not lie on the map."""
+
+
+class PlaceError(InputError):
+    """A place that is unknown, ambiguous or off the map. Each of `candidates` is a valid retry."""
+
+    def __init__(self, message: str, candidates: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.candidates = tuple(candidates)
+
+
+class TemplateError(InputError):
+    """A template or language that is missing, or a template that fails."""
+
+
+class TrafficWarning(UserWarning):
+    """A traffic source was read, but none of it lies on the map."""

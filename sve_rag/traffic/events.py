@@ -1,0 +1,94 @@
+"""What every feed reader yields: events, not yet placed on any network."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reason = Literal["crash", "roadworks", "breakdown", "obstruction", "flooding", "weather", "event"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """(lat, lon) points in the direction of travel: a full shape, two ends, or a single point.
+
+    `part` keeps only the stretch between two shares of the line's length. `bearing_deg` gives a single
+    point its direction. `road` is a name or ref that the feed gives, and only a hint for matching.
+    """
+
+    points: tuple[tuple[float, float], ...]
+    both_directions: bool = False
+    bearing_deg: float | None = None
+    part: tuple[float, float] = (0.0, 1.0)
+    road: str | None = None
+
+
+@dataclass(frozen=True)
+class Way:
+    """A whole OSM way. Forward is the order of its nodes."""
+
+    osm_way_id: int
+    direction: Literal["forward", "backward", "both"] = "both"
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A named road from one cross street, exit, place or "lat,lon" to another; with neither, all of it."""
+
+    road: str
+    start: str | None = None
+    end: str | None = None
+    both_directions: bool = False
+
+
+@dataclass(frozen=True)
+class NodePair:
+    """Two neighbouring OSM nodes, in the direction of travel."""
+
+    from_osm_node_id: int
+    to_osm_node_id: int
+
+
+class Period(NamedTuple):
+    """Time-zone-aware limits; None is open-ended."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Event:
+    """One record of a feed.
+
+    Its effect is the first that is set of `closed`, `delay_s` (over the whole location), `speed_kph` and
+    `speed_share` (of the usual speed). `assumed` marks an effect that is our estimate, not the feed's
+    figure. `skip` says why the record must not or cannot be placed, in a fixed phrase that reports count.
+    """
+
+    location: Line | Way | Stretch | NodePair | None
+    closed: bool = False
+    delay_s: float | None = None
+    speed_kph: float | None = None
+    speed_share: float | None = None
+    assumed: bool = False
+    reason: Reason | None = None
+    description: str | None = None
+    periods: tuple[Period, ...] = (Period(),)
+    skip: str | None = None
+
+    def period_at(self, at: datetime) -> Period | None:
+        """Return the period that holds `at`, or None if the event is not in force then."""
+        for period in self.periods:
+            if (period.start is None or period.start <= at) and (period.end is None or at < period.end):
+                return period
+        return None
+
+
+class SpeedRows(NamedTuple):
+    """An OSRM segment-speed file as columns, since a million `Event`s would be too slow. Speed 0 closes."""
+
+    from_osm_node_id: NDArray[np.int64]
+    to_osm_node_id: NDArray[np.int64]
+    speed_kph: NDArray[np.float64]
