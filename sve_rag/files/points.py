@@ -1,0 +1,84 @@
+"""Coordinates as documents write them, turned into (lat, lon) arrays."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sve_rag.files.documents import Json
+
+Points = NDArray[np.float64]
+"""Shape (n, 2): latitude and longitude in degrees. NaN stands for a coordinate that could not be read."""
+
+_METRES_PER_DEGREE = 111_195.0
+
+
+def as_points(pairs: Iterable[tuple[float | None, float | None]]) -> Points:
+    return np.array(list(pairs), dtype=np.float64).reshape(-1, 2)
+
+
+def from_positions(positions: Iterable[Json]) -> Points:
+    """Read GeoJSON positions, which put longitude first and may add a height."""
+    return as_points((position[1].number, position[0].number) for position in positions)
+
+
+def from_objects(objects: Iterable[Json], lat_key: str, lon_key: str) -> Points:
+    return as_points((each[lat_key].number, each[lon_key].number) for each in objects)
+
+
+def geojson_parts(geometry: Json) -> list[Points]:
+    """Return the lines of a GeoJSON geometry. A Point is a line of one point, and a polygon has none."""
+    coordinates = geometry["coordinates"]
+    match geometry["type"].text.lower():
+        case "point":
+            return [from_positions([coordinates])]
+        case "linestring" | "multipoint":
+            return [from_positions(coordinates)]
+        case "multilinestring":
+            return [from_positions(line) for line in coordinates]
+        case "geometrycollection":
+            members = [each for each in geometry["geometries"] if "geometries" not in each]
+            return [part for member in members for part in geojson_parts(member)]
+    return []
+
+
+def geojson_features(document: Json) -> list[Json]:
+    """Return the features of a FeatureCollection, a list of features, one Feature or a bare geometry."""
+    if document.is_array or "features" in document:
+        return list(document if document.is_array else document["features"])
+    return [document if "geometry" in document else Json({"geometry": document.value})]
+
+
+def in_degrees(points: Points) -> bool:
+    """Whether every point is a latitude and a longitude."""
+    return bool((np.abs(points) <= (90, 180)).all())
+
+
+def distances_m(points: Points, others: Points) -> NDArray[np.float64]:
+    """Return flat-earth distances, which are good enough to compare lines and to split them."""
+    north = points[..., 0] - others[..., 0]
+    east = ((points[..., 1] - others[..., 1] + 180) % 360 - 180) * np.cos(np.radians(points[..., 0]))
+    return np.asarray(np.hypot(north, east) * _METRES_PER_DEGREE)
+
+
+def length_m(points: Points) -> float:
+    return float(distances_m(points[:-1], points[1:]).sum())
+
+
+def joined(parts: Iterable[Points]) -> Points:
+    """Return the parts as one line, without points that repeat their predecessor."""
+    points = np.concatenate([np.empty((0, 2)), *parts])
+    is_new = np.ones(len(points), dtype=bool)
+    is_new[1:] = (points[1:] != points[:-1]).any(axis=1)
+    return points[is_new]
+
+
+def chained(parts: Iterable[Points], max_gap_m: float) -> list[Points]:
+    """Join each part to the one before, if it starts within `max_gap_m` of that one's end."""
+    chains: list[list[Points]] = []
+    for part in filter(len, parts):
+        if chains and distances_m(chains[-1][-1][-1], part[0]) <= max_gap_m:
+            chains[-1].append(part)
+        else:
+            chains.append([part])
+    return [joined(chain) for chain in chains]

@@ -1,0 +1,121 @@
+"""Routing engines' responses. Each reader returns the legs of the first route."""
+
+from sve_rag.errors import InputError
+from sve_rag.files.documents import Json
+from sve_rag.files.points import Points, from_objects, from_positions, joined
+from sve_rag.routes import polylines
+from sve_rag.routes.legs import cut_at_indices, cut_at_points, most_detailed
+
+_GRAPHHOPPER_REACHED_VIA = 5
+
+
+def osrm(response: Json, near: Points | None) -> list[Points]:
+    """OSRM and Mapbox: a whole response, or one route out of it."""
+    if len(response["matchings"]) > 1:
+        raise InputError(
+            f"the trace was matched in {len(response['matchings'])} pieces; ask with gaps=ignore"
+        )
+    route = response["routes"][0] or response["matchings"][0] or response["trips"][0] or response
+    waypoints = from_positions(each["location"] for each in _osrm_waypoints(response, route))
+    first_step = route["legs"][0]["steps"][0]
+    starts = [*from_positions([first_step["maneuver"]["location"]] if first_step else []), *waypoints]
+    sample = route if route["geometry"].text else first_step
+    distance_m = sample["distance"].number
+    anchor = starts[0] if starts else None if distance_m else near
+    scale = polylines.likeliest_scale(sample["geometry"].text, anchor, distance_m)
+
+    by_steps = [
+        piece
+        for leg in route["legs"]
+        for piece in cut_at_indices(
+            joined(_line(step["geometry"], scale) for step in leg["steps"]),
+            (via["geometry_index"].number for via in leg["via_waypoints"]),
+        )
+    ]
+    legs = most_detailed(by_steps, cut_at_points(_line(route["geometry"], scale), waypoints[1:-1]))
+    # The legs of a matching run between GPS fixes, which nobody chose as via points.
+    return [joined(legs)] if "matchings" in response else legs
+
+
+def _osrm_waypoints(response: Json, route: Json) -> list[Json]:
+    waypoints = filter(None, response["waypoints"] or response["tracepoints"] or route["waypoints"])
+    return sorted(waypoints, key=lambda waypoint: waypoint["waypoint_index"].number or 0)
+
+
+def valhalla(response: Json, near: Points | None) -> list[Points]:
+    trip = response["trip"]
+    locations = list(trip["locations"])
+    anchor = from_objects(locations, "lat", "lon")[0] if locations else None
+    shapes = [leg["shape"] for leg in trip["legs"]]
+    # Six digits are the default, but shape_format can ask for five.
+    scale = polylines.likeliest_scale(shapes[0].text, anchor) if shapes and anchor is not None else 1e6
+    legs = [_line(shape, scale) for shape in shapes]
+    if any(location["type"].text in ("through", "via") for location in locations[1:-1]):
+        return cut_at_points(joined(legs), from_objects(locations[1:-1], "lat", "lon"))
+    return legs
+
+
+def graphhopper(response: Json, near: Points | None) -> list[Points]:
+    path = response["paths"][0] or response
+    scale = max(path["points_encoded_multiplier"].number or 1e5, 1)
+    last_index = path["instructions"][-1]["interval"][1].number
+    dimension_count = _dimension_count(path["points"], scale, last_index, path["distance"].number)
+    line = _line(path["points"], scale, dimension_count)
+    if len(path["instructions"]):
+        arrivals = [each for each in path["instructions"] if each["sign"].number == _GRAPHHOPPER_REACHED_VIA]
+        return cut_at_indices(line, (arrival["interval"][0].number for arrival in arrivals))
+    return cut_at_points(line, _line(path["snapped_waypoints"], scale, dimension_count)[1:-1])
+
+
+def google_directions(response: Json, near: Points | None) -> list[Points]:
+    """The Directions API, or the bare list of routes that Google's Python client returns."""
+    route = response["routes"][0] or response[0] or response
+    by_steps = [
+        piece
+        for leg in route["legs"]
+        for piece in cut_at_points(
+            joined(_line(step["polyline"]["points"], 1e5) for step in leg["steps"]),
+            from_objects((via["location"] for via in leg["via_waypoint"]), "lat", "lng"),
+        )
+    ]
+    stops = from_objects((leg["end_location"] for leg in route["legs"]), "lat", "lng")[:-1]
+    # The overview is smoothed, so it serves only where there are no steps.
+    return most_detailed(by_steps) or cut_at_points(_line(route["overview_polyline"]["points"], 1e5), stops)
+
+
+def google_routes(response: Json, near: Points | None) -> list[Points]:
+    def line(owner: Json) -> Points:
+        return _line(owner["polyline"]["encodedPolyline"] or owner["polyline"]["geoJsonLinestring"], 1e5)
+
+    route = response["routes"][0]
+    stops = from_objects((leg["endLocation"]["latLng"] for leg in route["legs"]), "latitude", "longitude")
+    return most_detailed(
+        [joined(map(line, leg["steps"])) for leg in route["legs"]],
+        [line(leg) for leg in route["legs"]],
+        cut_at_points(line(route), stops[:-1]),
+    )
+
+
+def openrouteservice(response: Json, near: Points | None) -> list[Points]:
+    route = response["routes"][0] or response["features"][0]
+    way_points = (route["properties"] or route)["way_points"]
+    if response["metadata"]["query"]["elevation"].is_true:
+        dimension_count = 3
+    else:
+        dimension_count = _dimension_count(route["geometry"], 1e5, way_points[-1].number, None)
+    return cut_at_indices(
+        _line(route["geometry"], 1e5, dimension_count), (each.number for each in way_points)
+    )
+
+
+def _dimension_count(geometry: Json, scale: float, last_index: float | None, distance_m: float | None) -> int:
+    if not geometry.text:
+        return 2
+    return polylines.likeliest_dimension_count(geometry.text, scale, last_index, distance_m)
+
+
+def _line(geometry: Json, scale: float, dimension_count: int = 2) -> Points:
+    """Read a geometry that is GeoJSON or an encoded polyline. A missing one has no points."""
+    if geometry.is_object:
+        return from_positions(geometry["coordinates"])
+    return polylines.decode(geometry.text, scale, dimension_count)

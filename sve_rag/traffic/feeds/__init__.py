@@ -1,0 +1,71 @@
+"""Traffic feeds, recognised by their content and read into events."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+from sve_rag.errors import FeedError, InputError
+from sve_rag.files.content import read_bytes
+from sve_rag.files.dates import time_zone
+from sve_rag.files.documents import Json
+from sve_rag.files.download import is_url, redacted
+from sve_rag.text import clean
+from sve_rag.traffic.events import Event, NodePair, SpeedRows
+from sve_rag.traffic.feeds.detect import read_content, read_json
+
+__all__ = ["Feed", "Source", "read_events", "read_feed"]
+
+Source = str | os.PathLike[str] | bytes | Mapping[str, Any] | list[Any]
+"""A file's path, its content as bytes, or parsed JSON."""
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One source's records. `format` is osrm, csv, geojson, wzdx, tomtom, here, waze or datex2."""
+
+    name: str
+    format: str
+    records: list[Event] | SpeedRows
+
+
+def read_feed(source: Source, *, name: str | None = None, timezone: tzinfo | None = None) -> Feed:
+    """Read a feed in any known format, or raise `FeedError`.
+
+    `name` stands for the feed in messages, and defaults to the file's name. Times without an offset are in
+    `timezone`, by default the machine's.
+    """
+    name = name or _name(source)
+    try:
+        if is_url(source):
+            raise InputError("this is a URL where a file was expected; fetch it as a live feed")
+        if isinstance(source, str | os.PathLike | bytes):
+            return Feed(name, *read_content(read_bytes(source), timezone))
+        if isinstance(source, Mapping | list):
+            return Feed(name, *read_json(Json(source), timezone))
+        raise InputError(f"expected a path, bytes or parsed JSON, not {type(source).__name__}")
+    except InputError as error:
+        raise FeedError(f"{name}: {error}") from None
+
+
+def read_events(source: Source, *, timezone: tzinfo | str | None = None) -> list[Event]:
+    """Return all of a feed's events, whatever their dates. Each row of speeds becomes one event."""
+    try:
+        zone = time_zone(timezone)
+    except InputError as error:
+        raise FeedError(str(error)) from None
+    records = read_feed(source, timezone=zone).records
+    if not isinstance(records, SpeedRows):
+        return records
+    return [
+        Event(NodePair(from_id, to_id), closed=speed_kph == 0, speed_kph=speed_kph or None)
+        for from_id, to_id, speed_kph in zip(*(column.tolist() for column in records), strict=True)
+    ]
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, str) and is_url(source):
+        return redacted(source)
+    return (clean(Path(source).name) if isinstance(source, str | os.PathLike) else "") or "traffic data"

@@ -1,0 +1,75 @@
+"""The steps that every reader takes to turn an effect into events: dates, words and lines."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime, tzinfo
+
+import numpy as np
+
+from sve_rag.errors import InputError
+from sve_rag.files.dates import parse_time
+from sve_rag.files.points import Points, chained, in_degrees, length_m
+from sve_rag.text import clean
+from sve_rag.traffic.events import Event, Line, Period, Reason
+from sve_rag.traffic.feeds import effects
+
+MAX_DESCRIPTION_CHARS = 160
+_MAX_GAP_M = 15.0
+# Feeds write the years 1 and 9999 for "always", and those overflow when moved to another time zone.
+_REAL_YEARS = range(1900, 3000)
+
+
+def read_limit(
+    text: str, timezone: tzinfo | None, *, is_end: bool = False, day_first: bool | None = None
+) -> datetime | None:
+    """Read one limit of a period. None is open-ended."""
+    if not text:
+        return None
+    moment = parse_time(text, timezone, day_first=day_first, end_of_day=is_end)
+    return moment if moment.year in _REAL_YEARS else None
+
+
+def dated(event: Event, start: str, end: str, timezone: tzinfo | None) -> Event:
+    """Give `event` its period. A provider's bad date costs that record, not the whole feed."""
+    try:
+        period = Period(read_limit(start, timezone), read_limit(end, timezone, is_end=True))
+    except InputError:
+        return effects.skipped(event, effects.BAD_DATES)
+    return replace(event, periods=(period,))
+
+
+def described(event: Event, reason: Reason | None, description: str) -> Event:
+    return replace(event, reason=reason, description=clean(description, MAX_DESCRIPTION_CHARS) or None)
+
+
+def along(
+    event: Event,
+    parts: Iterable[Points],
+    *,
+    road: str = "",
+    both_directions: bool = False,
+    bearing_deg: float | None = None,
+) -> list[Event]:
+    """Return `event` once for each unbroken line of `parts`, which share its delay by their length."""
+    parts = [part for part in parts if len(part)]
+    if not parts:
+        return [effects.skipped(event, effects.NO_COORDINATES)]
+    if not all(map(in_degrees, parts)):
+        in_metres = all(np.abs(part).max() > 1000 for part in parts)
+        return [effects.skipped(event, effects.PROJECTED if in_metres else effects.BAD_COORDINATES)]
+    lines = chained(parts, _MAX_GAP_M)
+    lengths_m = [max(length_m(line), 1.0) for line in lines]
+    total_m = sum(lengths_m)
+    return [
+        replace(
+            event,
+            location=Line(
+                tuple((lat, lon) for lat, lon in line.tolist()),
+                both_directions,
+                bearing_deg if len(line) == 1 else None,
+                road=clean(road) or None,
+            ),
+            delay_s=event.delay_s and event.delay_s * (line_m / total_m),
+        )
+        for line, line_m in zip(lines, lengths_m, strict=True)
+    ]
