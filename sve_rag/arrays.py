@@ -1,0 +1,68 @@
+"""Array types, and the one place that sets numba's compile options."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
+
+NONE = -1
+"""Stands for "no such vertex, arc or segment" in an array of ids."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, cache it on disk, and run it without the GIL."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can skip the atomic reference counts on its arrays."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a contiguous read-only view. Mapped and in-memory arrays then share one compiled kernel."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def ranges(starts: NDArray[Any], stops: NDArray[Any]) -> Longs:
+    """Concatenate `arange(start, stop)` for each pair."""
+    counts = (stops - starts).astype(np.int64)
+    return np.asarray(np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts))
+
+
+def first_of_groups(group: NDArray[Any], group_count: int) -> Ints:
+    """Return where each group starts once items are sorted by `group`, with the item count last."""
+    first = np.zeros(group_count + 1, np.int32)
+    np.cumsum(np.bincount(group, minlength=group_count), out=first[1:])
+    return first
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    given = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.given and compiling.data["dispatcher"].py_func.__module__.startswith("sve_rag"):
+            self.given = True
+            logging.getLogger("sve_rag").warning(
+                "sve_rag is compiling its kernels for this machine: up to a minute, once. They are then cached."
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        """Numba requires the method; the notice needs only the start."""
+
+
+event.register("numba:compile", _CompileNotice())

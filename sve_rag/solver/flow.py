@@ -1,0 +1,179 @@
+"""The SVE's dual: a min-cost flow in which an arc carries up to tau at cost lower, and more at cost upper.
+
+Flow is sent along shortest residual paths while they cost less than the path to explain. Each round is a
+Dijkstra search on reduced costs. The final potentials are the primal solution.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel, leaf_kernel
+from sve_rag.solver.corridor import RELATIVE_TOLERANCE, Corridor
+from sve_rag.solver.digraph import Digraph
+from sve_rag.solver.heap import pop, push
+
+
+class _Residual(NamedTuple):
+    lower: Floats
+    upper: Floats
+    tau: Floats
+    flow: Floats
+    add_cost: Floats
+    remove_cost: Floats
+    has_flow: Flags
+
+
+class _Round(NamedTuple):
+    """A search's scratch space. A step is an arc's id when it adds flow, and `~id` when it removes some."""
+
+    distance: Floats
+    step: Ints
+    settled: Ints
+    tied: Ints
+    keys: Floats
+    items: Ints
+
+
+@leaf_kernel
+def _search(
+    graph: Digraph,
+    residual: _Residual,
+    potential: Floats,
+    scratch: _Round,
+    start: int,
+    goal: int,
+    slack: float,
+) -> float:
+    """Return the reduced distance to `goal`, at most `slack`, and shift the potentials by it.
+
+    A vertex's distance is infinite before the search and after it, and negative once it is settled.
+    """
+    distance, step, settled, tied, keys, items = scratch
+    distance[start], tied[0] = 0.0, start
+    tied_count, size, settled_count = 1, 0, 0
+    reach = 0.0
+    while True:
+        # Most reduced costs are zero, so vertices at the current distance bypass the heap.
+        if tied_count:
+            tied_count -= 1
+            vertex = tied[tied_count]
+        elif size:
+            reach, vertex = keys[0], items[0]
+            size = pop(keys, items, size)
+            if distance[vertex] < 0:
+                continue
+        else:
+            reach = slack
+            break
+        distance[vertex] = -1.0
+        settled[settled_count] = vertex
+        settled_count += 1
+        base = reach + potential[vertex]
+        potential[vertex] = base
+        if vertex == goal:
+            break
+        arc, removing = graph.first_out[vertex], False
+        while True:
+            if arc == NONE:
+                if removing or not residual.has_flow[vertex]:
+                    break
+                arc, removing = graph.first_in[vertex], True
+                continue
+            other = graph.tail[arc] if removing else graph.head[arc]
+            cost = residual.remove_cost[arc] if removing else residual.add_cost[arc]
+            offer = max(reach, base + cost - potential[other])
+            if offer < min(distance[other], slack):
+                distance[other], step[other] = offer, ~arc if removing else arc
+                if offer == reach:
+                    tied[tied_count] = other
+                    tied_count += 1
+                else:
+                    size = push(keys, items, size, offer, other)
+            arc = graph.next_in[arc] if removing else graph.next_out[arc]
+    for index in range(settled_count):
+        potential[settled[index]] -= reach
+        distance[settled[index]] = np.inf
+    for index in range(size):
+        distance[items[index]] = np.inf
+    for index in range(tied_count):
+        distance[tied[index]] = np.inf
+    return reach
+
+
+@leaf_kernel
+def _augment(graph: Digraph, residual: _Residual, step: Ints, start: int, goal: int) -> bool:
+    """Send as much as fits along the search's path. Return False if there is no limit."""
+    lower, upper, tau, flow = residual.lower, residual.upper, residual.tau, residual.flow
+    amount, vertex = np.inf, goal
+    while vertex != start:
+        arc = step[vertex]
+        if arc >= 0:
+            amount = min(amount, tau[arc] - flow[arc] if flow[arc] < tau[arc] else np.inf)
+        else:
+            amount = min(amount, flow[~arc] - tau[~arc] if flow[~arc] > tau[~arc] else flow[~arc])
+        vertex = graph.tail[arc] if arc >= 0 else graph.head[~arc]
+    if amount == np.inf:
+        return False
+    vertex = goal
+    while vertex != start:
+        adding = step[vertex] >= 0
+        arc = step[vertex] if adding else ~step[vertex]
+        rounding = 1e-13 * max(flow[arc], amount)
+        flow[arc] += amount if adding else -amount
+        if abs(flow[arc] - tau[arc]) <= rounding:
+            flow[arc] = tau[arc]
+        elif flow[arc] <= rounding:
+            flow[arc] = 0.0
+        residual.add_cost[arc] = lower[arc] if flow[arc] < tau[arc] else upper[arc]
+        residual.remove_cost[arc] = -upper[arc] if flow[arc] > tau[arc] else -lower[arc]
+        if flow[arc] == 0:
+            residual.remove_cost[arc] = np.inf
+        residual.has_flow[graph.tail[arc]] = residual.has_flow[graph.head[arc]] = True
+        vertex = graph.tail[arc] if adding else graph.head[arc]
+    return True
+
+
+@kernel
+def min_cost_flow(
+    corridor: Corridor, lower: Floats, upper: Floats, tau: Floats
+) -> tuple[bool, Floats, Floats]:
+    """Return whether a valid explanation exists, its weights, and the flow that proves them optimal."""
+    graph, source, target = corridor.graph, corridor.source, corridor.target
+    vertex_count, arc_count = len(graph.first_out), len(lower)
+    residual = _Residual(
+        lower,
+        upper,
+        tau,
+        np.zeros(arc_count),
+        np.empty(arc_count),
+        np.full(arc_count, np.inf),
+        np.zeros(vertex_count, np.bool_),
+    )
+    for arc in range(arc_count):
+        residual.add_cost[arc] = lower[arc] if tau[arc] > 0 else upper[arc]
+    scratch = _Round(
+        np.full(vertex_count, np.inf),
+        np.empty(vertex_count, np.int32),
+        np.empty(vertex_count, np.int32),
+        np.empty(vertex_count, np.int32),
+        np.empty(2 * arc_count + 1),
+        np.empty(2 * arc_count + 1, np.int32),
+    )
+    tolerance = corridor.length * RELATIVE_TOLERANCE
+    potential = np.empty(vertex_count)
+    for vertex in range(vertex_count):
+        potential[vertex] = -corridor.to_target[vertex]
+    slack = corridor.length - corridor.to_target[source]
+    while True:
+        slack -= _search(graph, residual, potential, scratch, source, target, slack)
+        if slack <= tolerance / 4:
+            break
+        if not _augment(graph, residual, scratch.step, source, target):
+            return False, lower, residual.flow
+    weights = lower.copy()
+    for arc in range(arc_count):
+        rise = potential[graph.head[arc]] - potential[graph.tail[arc]]
+        if residual.flow[arc] >= tau[arc] and rise > lower[arc] + tolerance / 4:
+            weights[arc] = min(rise, upper[arc])
+    return True, weights, residual.flow

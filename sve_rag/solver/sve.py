@@ -1,0 +1,101 @@
+"""The simple valid explanation: the cheapest raising of weights that makes a path shortest."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sve_rag.arrays import Floats
+from sve_rag.errors import InputError
+from sve_rag.solver.corridor import Corridor
+from sve_rag.solver.flow import min_cost_flow
+from sve_rag.solver.problem import WeightedExplanation, numbers, pose
+
+TauName = Literal["uniform", "inverse_delay", "ratio"]
+DEFAULT_TAU: TauName = "inverse_delay"
+DEFAULT_C0 = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(WeightedExplanation):
+    """An SVE, its `valuation` `sum(tau * (weights - lower))`, and the dual `flow` on each arc.
+
+    The flow runs from the path's start to its end. With F its size and L the path's length under `lower`,
+    `F * L - sum(lower * flow + (upper - lower) * max(0, flow - tau))` bounds every valid explanation's
+    valuation from below, taking `upper = lower` on the path. Here it equals `valuation`.
+    """
+
+    valuation: float
+    flow: Floats
+
+
+def solve(
+    tail: ArrayLike,
+    head: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    path: ArrayLike,
+    tau: TauName | ArrayLike = DEFAULT_TAU,
+    *,
+    c0: float = DEFAULT_C0,
+) -> Solution:
+    """Return the exact SVE of `path` (arc indices, in order) in the digraph with arcs `tail[i] -> head[i]`.
+
+    `upper` may be infinite. `tau` prices a unit of raise on each arc: "uniform" is 1, "inverse_delay" is
+    `1 / (upper - lower)`, "ratio" is `1 + floor(c0 * lower / upper)`, or pass an array.
+    Raises `InfeasibleError` if no weights within the bounds make the path shortest.
+    """
+    problem = pose(tail, head, lower, upper, path)
+    if isinstance(tau, str):
+        prices = named_tau(tau, problem.lower, problem.upper, c0)
+    else:
+        prices = _checked_tau(tau, len(problem.all_lower))[problem.corridor.arcs]
+    result = solve_corridor(problem.corridor, problem.lower, problem.upper, prices)
+    if result is None:
+        raise problem.infeasible()
+    weights, inner_flow = result
+    flow = np.zeros(len(problem.all_lower))
+    flow[problem.corridor.arcs] = inner_flow
+    return Solution(*problem.expand(weights), float((prices * (weights - problem.lower)).sum()), flow)
+
+
+def solve_corridor(
+    corridor: Corridor, lower: Floats, upper: Floats, tau: Floats
+) -> tuple[Floats, Floats] | None:
+    """Return the SVE's weights and flow on a corridor's arcs, or None if there is no valid explanation."""
+    if len(lower) == 0:
+        return lower, lower
+    pliable = upper > lower
+    feasible, weights, flow = min_cost_flow(corridor, lower, upper, tau * pliable)
+    if not feasible:
+        return None
+    free = pliable & (tau == 0)
+    if (weights > lower)[free].any():
+        # Every raise of a free arc is optimal, needed or not. A second pass keeps the least that suffices.
+        floor, ceiling = np.where(free, lower, weights), np.where(free, upper, weights)
+        _, weights, _ = min_cost_flow(corridor, floor, ceiling, free.astype(np.float64))
+    return weights, flow
+
+
+def named_tau(name: str, lower: Floats, upper: Floats, c0: float = DEFAULT_C0) -> Floats:
+    pliable = upper > lower
+    if name == "uniform":
+        return pliable.astype(np.float64)
+    if name == "inverse_delay":
+        return np.divide(1.0, upper - lower, out=np.zeros(len(lower)), where=pliable)
+    if name != "ratio":
+        raise InputError(f'Unknown tau {name!r}: use "uniform", "inverse_delay", "ratio" or an array.')
+    if not 1 <= c0 < np.inf:
+        raise InputError(f"c0 is {c0}: it must be a finite number of at least 1.")
+    return np.floor(np.divide(c0 * lower, upper, out=np.zeros(len(lower)), where=pliable)) + pliable
+
+
+def _checked_tau(tau: ArrayLike, arc_count: int) -> Floats:
+    prices = numbers("tau", tau)
+    if len(prices) != arc_count:
+        raise InputError(f"tau has {len(prices)} entries: give one for each of the {arc_count} arcs.")
+    bad = np.flatnonzero(~((prices >= 0) & (prices < np.inf)))
+    if len(bad):
+        raise InputError(f"tau[{bad[0]}] is {prices[bad[0]]}: it must be finite and not negative.")
+    return prices

@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+
+from sve_rag.arrays import NONE
+from sve_rag.solver.contraction import contract
+from sve_rag.solver.digraph import digraph, search
+from sve_rag.solver.groups import irreducible_groups
+from sve_rag.solver.heap import pop, push
+from sve_rag.solver.hierarchy import aim, new_potentials, potential
+from sve_rag.solver.problem import pose
+from tests.solver.graphs import bellman_ford, distance, random_graph, shortest_path
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 6, 7, 200])
+def test_heap_sorts(count):
+    values = np.random.default_rng(count).integers(0, 50, count).astype(float)
+    keys, items, size, popped = np.empty(count), np.empty(count, np.int32), 0, []
+    for item, value in enumerate(values):
+        size = push(keys, items, size, value, item)
+    while size:
+        popped.append(items[0])
+        size = pop(keys, items, size)
+    assert sorted(popped) == list(range(count))
+    assert values[popped].tolist() == sorted(values)
+
+
+def test_search_is_exact_below_its_bound():
+    for seed in range(50):
+        tail, head, weight = random_graph(np.random.default_rng(seed))
+        expected, _ = bellman_ford(tail, head, weight)
+        tree = search(digraph(tail, head, len(expected)), weight, 0, NONE, np.zeros(len(expected)), 9.0)
+        assert np.array_equal(tree.distance, np.where(expected < 9, expected, np.inf))
+
+
+def test_hierarchy_gives_exact_distances():
+    for seed in range(50):
+        tail, head, weight = random_graph(np.random.default_rng(seed))
+        count = head.max() + 1
+        hierarchy = contract(tail, head, weight.astype(np.int32), int(count))
+        potentials = new_potentials(hierarchy)
+        for targets in ([0, 1], [count - 1, 2]):
+            heap = np.empty(1000), np.empty(1000, np.int32)
+            aim(hierarchy, potentials, np.array(targets, np.int32), np.array([0.0, 3.0]), *heap)
+            near, far = (bellman_ford(head, tail, weight, target)[0] for target in targets)
+            found = [potential(hierarchy, potentials, vertex) for vertex in range(count)]
+            assert found == np.minimum(near, far + 3).tolist()
+
+
+def test_kept_groups_are_sufficient_and_each_is_needed():
+    kept_count = 0
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        tail, head, lower = random_graph(rng)
+        upper = lower + rng.integers(0, 25, len(tail))
+        if (path := shortest_path(tail, head, upper)) is None:
+            continue
+        problem = pose(tail, head, lower, upper, path)
+        if not len(problem.lower):
+            continue
+        group = rng.integers(0, 12, len(tail)).astype(np.int32)
+        kept, _ = irreducible_groups(
+            problem.corridor, problem.lower, problem.upper, group[problem.corridor.arcs], 12
+        )
+        upper[path] = lower[path]
+        weights = np.where(kept[group], upper, lower)
+        assert distance(tail, head, weights) == lower[path].sum()
+        for cleared in np.flatnonzero(kept):
+            assert distance(tail, head, np.where(group == cleared, lower, weights)) < lower[path].sum()
+            kept_count += 1
+    assert kept_count > 50

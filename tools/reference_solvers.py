@@ -1,0 +1,70 @@
+"""The SVE by general-purpose solvers, to check ours and to time it against."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from sve_rag.arrays import Floats, Ints
+
+
+def paper_tau(name: str, lower: Floats, upper: Floats) -> Floats:
+    """The paper's three options, written out again so that the check is independent."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        options = {
+            "uniform": np.ones(len(lower)),
+            "inverse_delay": 1 / (upper - lower),
+            "ratio": 1 + np.floor(10 * lower / upper),
+        }
+    return np.where(upper > lower, options[name], 0.0)
+
+
+def highs_valuation(
+    tail: Ints,
+    head: Ints,
+    lower: Floats,
+    upper: Floats,
+    path: Ints,
+    tau: Floats,
+    time_limit_s: float = np.inf,
+) -> float | None:
+    """Solve LP1 as the paper writes it, in the variables w and d. None if it is infeasible."""
+    arc_count, vertex_count = len(tail), max(tail.max(), head.max()) + 1
+    arcs, ones = np.arange(arc_count), np.ones(arc_count)
+    columns = np.concatenate([arc_count + head, arc_count + tail, arcs])
+    rows = sparse.csr_array(
+        (np.concatenate([ones, -ones, -ones]), (np.tile(arcs, 3), columns)),
+        shape=(arc_count, arc_count + vertex_count),
+    )
+    result = linprog(
+        np.concatenate([tau, np.zeros(vertex_count)]),
+        A_ub=rows,
+        b_ub=np.zeros(arc_count),
+        A_eq=rows[path],
+        b_eq=np.zeros(len(path)),
+        bounds=np.vstack([np.column_stack([lower, upper]), np.tile([-np.inf, np.inf], (vertex_count, 1))]),
+        options={"time_limit": time_limit_s},
+    )
+    if result.status == 1:
+        raise TimeoutError(result.message)
+    return float(tau @ (result.x[:arc_count] - lower)) if result.success else None
+
+
+def ortools_valuation(tail: Ints, head: Ints, lower: Floats, upper: Floats, path: Ints, tau: Floats) -> float:
+    """Solve the dual as a min-cost circulation. Weights and tau must be whole numbers."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    pliable = upper > lower
+    pliable[path] = False
+    beyond_tau = np.where(pliable, upper, lower)
+    is_open = np.isfinite(beyond_tau)
+    unlimited = tau.sum() + 1
+    solver = SimpleMinCostFlow()
+    solver.add_arcs_with_capacity_and_unit_cost(
+        np.concatenate([tail[pliable], tail[is_open], head[path[-1:]]]),
+        np.concatenate([head[pliable], head[is_open], tail[path[:1]]]),
+        np.concatenate([tau[pliable], np.full(is_open.sum() + 1, unlimited)]).astype(np.int64),
+        np.concatenate([lower[pliable], beyond_tau[is_open], [-lower[path].sum()]]).astype(np.int64),
+    )
+    if (status := solver.solve()) != solver.OPTIMAL:
+        raise RuntimeError(f"OR-Tools ended with {status}")
+    return -float(solver.optimal_cost())
