@@ -1,0 +1,1 @@
+"""OpenStreetMap as a turn graph, with names, places, geometry, matching and storage."""

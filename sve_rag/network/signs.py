@@ -1,0 +1,97 @@
+"""What a way is called: its name, refs, bridge or tunnel, and destination sign."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sve_rag.network.profile import Tags
+from sve_rag.text import clean
+
+_MAX_REF_CHARS = 16
+_INTERSTATE = re.compile(r"I[ -]?(\d+[A-Z]?)\b")
+_TRANSLATION = re.compile(r"name:([a-z]{2,3})")
+_OTHER_NAME_KEYS = ("alt_name", "official_name", "short_name", "loc_name", "int_name")
+_STRUCTURE_WORDS = re.compile(
+    r"\b(bridge|viaduct|tunnel|causeway)$|(brücke|tunnel|broen|brug)$|(橋|トンネル)$"
+    r"|^(ponte|pont|puente|viaduto|viadotto|cavalcavia|túnel|tunnel|galleria|sottopasso)\b",
+    re.IGNORECASE,
+)
+_SIGN_KEYS = {"ref", "bridge", "tunnel", "bridge:name", "tunnel:name", "bridge_name", "tunnel_name"}
+_SIGN_KEYS |= {"name", "destination", "destination:ref", "destination:street", *_OTHER_NAME_KEYS}
+
+
+@dataclass(frozen=True)
+class Signs:
+    """Stored once for all the ways that share them."""
+
+    name: str = ""
+    refs: tuple[str, ...] = ()
+    structure: Literal["", "bridge", "tunnel"] = ""
+    structure_name: str = ""
+    destination: str = ""
+    other_names: tuple[str, ...] = ()
+    translations: dict[str, str] = field(default_factory=dict, hash=False)
+
+    @property
+    def all_names(self) -> list[str]:
+        names = [self.name, *self.refs, self.structure_name, *self.other_names, *self.translations.values()]
+        return [name for name in names if name]
+
+    def to_json(self) -> str:
+        return json.dumps({key: value for key, value in vars(self).items() if value}, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Signs":
+        fields = json.loads(text)
+        return cls(**fields | {key: tuple(fields.get(key, ())) for key in ("refs", "other_names")})
+
+
+def is_sign_key(key: str) -> bool:
+    return key in _SIGN_KEYS or _TRANSLATION.fullmatch(key) is not None
+
+
+def read_signs(tags: Tags) -> Signs:
+    names = _values(tags.get("name", ""))
+    refs = sorted(_refs(tags.get("ref", "")), key=lambda ref: not ref.startswith("I-"))
+    name = names[0] if names else ""
+    if name and signed_ref(name).replace(" ", "") in [ref.replace(" ", "") for ref in refs]:
+        name = ""
+    structure: Literal["", "bridge", "tunnel"] = ""
+    if tags.get("bridge", "no") != "no":
+        structure = "bridge"
+    elif tags.get("tunnel", "no") not in ("no", "building_passage"):
+        structure = "tunnel"
+    structure_name = clean(tags.get(f"{structure}:name") or tags.get(f"{structure}_name", ""))
+    if structure and not structure_name and names_a_structure(name):
+        structure_name = name
+    toward = _refs(tags.get("destination:ref", "")) or _values(
+        tags.get("destination:street") or tags.get("destination", "")
+    )
+    translations = {
+        key[5:]: clean(value) for key, value in tags.items() if _TRANSLATION.fullmatch(key) and name
+    }
+    other = (*names[1:], *(value for key in _OTHER_NAME_KEYS if key in tags for value in _values(tags[key])))
+    return Signs(
+        name, tuple(refs), structure, structure_name, toward[0] if toward else "", other, translations
+    )
+
+
+def names_a_structure(name: str) -> bool:
+    """Whether the name itself says that it is a bridge or a tunnel."""
+    return _STRUCTURE_WORDS.search(name) is not None
+
+
+def signed_ref(ref: str) -> str:
+    """Write a ref as its sign does: OSM's "I 5" is "I-5"."""
+    return f"I-{match[1]}{ref[match.end() :]}" if (match := _INTERSTATE.match(ref)) else ref
+
+
+def _refs(text: str) -> list[str]:
+    refs = (signed_ref(ref) for ref in _values(text.replace(",", ";")))
+    return [ref for ref in refs if len(ref) <= _MAX_REF_CHARS]
+
+
+def _values(text: str) -> list[str]:
+    values = (clean(value) for value in text.split(";") if value)
+    return [value for value in values if value.lower() not in ("", "none", "fixme", "unnamed", "noname", "?")]
