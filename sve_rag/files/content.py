@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sve_rag.errors import InputError
+from sve_rag.text import quoted
 
 MAX_FILE_BYTES = 512 * 2**20
 # Real feeds pack 5 to 40 times and bombs about 1,000 times. Small files are exempt.
@@ -35,6 +36,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
+_CODE_FENCE = re.compile(r"```\w*(?=[\r\n])")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"]
 _WESTERN_TEXT = re.compile(
@@ -64,12 +66,23 @@ def decode(data: bytes) -> str:
     encoding = _encoding(data, complete=True)
     try:
         text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"line {line}: a character is not valid {encoding}; retype it, or save as UTF-8"
+        ) from None
     except (UnicodeError, LookupError):
-        raise InputError(f"the text is not valid {encoding}; save it as UTF-8") from None
+        raise InputError(
+            f"the encoding {quoted(encoding)} is not supported; save the file as UTF-8"
+        ) from None
     # Old DOS tools end a file with Ctrl-Z, and preallocated files end with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("this is binary data, not text")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a NUL, so this is binary data or damaged text; export it again")
+    # Text copied from a chat or a wiki keeps its code fence. The line breaks stay, to keep line numbers.
+    if fence := _CODE_FENCE.match(text):
+        return text[fence.end() :].rstrip().removesuffix("```")
     return text
 
 
@@ -81,7 +94,7 @@ def stream_lines(path: str | os.PathLike[str]) -> Iterator[str]:
         sample = stream.peek(_SAMPLE_BYTES)
         _refuse_archives(sample)
         encoding = _encoding(sample, complete=len(sample) < _SAMPLE_BYTES)
-        most_chars = _most_unpacked_bytes(os.fstat(file.fileno()).st_size)
+        file_bytes = os.fstat(file.fileno()).st_size
         char_count = line_count = 0
         with io.TextIOWrapper(stream, encoding, newline="") as text:
             try:
@@ -90,8 +103,8 @@ def stream_lines(path: str | os.PathLike[str]) -> Iterator[str]:
                     char_count += len(line)
                     if len(line) == MAX_LINE_CHARS:
                         raise InputError(f"line {line_count} has over {MAX_LINE_CHARS:,} characters")
-                    if packed and char_count > most_chars:
-                        raise _gzip_bomb()
+                    if packed:
+                        check_unpacked_size(char_count, file_bytes)
                     yield line.lstrip("\ufeff")
             except UnicodeError:
                 raise InputError(
@@ -104,6 +117,14 @@ def check_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
         limit = f"{max_bytes // 2**20:,} MiB" if max_bytes >= 2**20 else f"{max_bytes:,} bytes"
         raise InputError(f"larger than the limit of {limit}; split it, or ask for a smaller area")
+
+
+def check_unpacked_size(size: int, packed_bytes: int) -> None:
+    """Refuse a compression bomb."""
+    if size > _most_unpacked_bytes(packed_bytes):
+        raise InputError(
+            f"unpacks to over {MAX_GZIP_RATIO} times its size; if it is genuine, unpack it first"
+        )
 
 
 @contextmanager
@@ -127,17 +148,12 @@ def _gunzip(packed: bytes, max_bytes: int) -> bytes:
     with _file_errors(), gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
         data = stream.read(most_bytes + 1)
     check_size(len(data), max_bytes)
-    if len(data) > most_bytes:
-        raise _gzip_bomb()
+    check_unpacked_size(len(data), len(packed))
     return data
 
 
 def _most_unpacked_bytes(packed_bytes: int) -> int:
     return max(_GZIP_EXEMPT_BYTES, MAX_GZIP_RATIO * packed_bytes)
-
-
-def _gzip_bomb() -> InputError:
-    return InputError(f"unpacks to over {MAX_GZIP_RATIO} times its size; if it is genuine, unpack it first")
 
 
 def _refuse_archives(data: bytes) -> None:
@@ -158,8 +174,18 @@ def _encoding(data: bytes, *, complete: bool) -> str:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=complete)
     except UnicodeDecodeError:
         declared = _XML_ENCODING.match(data)
-        return declared[1].decode() if declared else _code_page(data)
+        if declared:
+            return declared[1].decode()
+        if not _is_mostly_utf8(data):
+            return _code_page(data)
     return "utf-8"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Tell UTF-8 with a stray byte from a code page, which would garble every other accent unnoticed."""
+    text = data.decode("utf-8", "replace")
+    bad_count = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - bad_count >= bad_count
 
 
 def _code_page(data: bytes) -> str:

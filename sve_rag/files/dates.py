@@ -10,7 +10,7 @@ from sve_rag.errors import InputError
 from sve_rag.text import quoted
 
 _MAX_DATE_CHARS = 80
-_DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
+_DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d{1,2})([/. -]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _HAS_TIME = re.compile(r"\d:\d|\dT\d|\d ?[ap]\.?m|\dh", re.IGNORECASE)
 _SPREADSHEET_DAYS = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
@@ -74,8 +74,10 @@ def _parse(text: str, day_first: bool | None) -> tuple[datetime, bool]:
     except ValueError:
         pass
     spelled = _DAY_AND_MONTH.sub(lambda found: _year_first(found, day_first), text)
+    spelled = re.sub(r"(?<=\d )(\d\d?)\.(\d\d)$", r"\1:\2", spelled)
+    has_time = bool(_HAS_TIME.search(spelled))
     spelled, midnight_count = re.subn(r"(?<=[ T])24:00(?::00)?(?![\d:])", "00:00", spelled)
-    return _parse_freely(spelled) + timedelta(days=midnight_count), bool(_HAS_TIME.search(text))
+    return _parse_freely(spelled) + timedelta(days=midnight_count), has_time
 
 
 def _year_first(found: re.Match[str], day_first: bool | None) -> str:

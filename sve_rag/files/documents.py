@@ -14,8 +14,10 @@ from sve_rag.files.content import check_size
 
 MAX_DOCUMENT_BYTES = 256 * 2**20
 MAX_DEPTH = 100
+# Each JSON object, JSON array or XML element takes a hundred bytes or more once it is parsed.
+MAX_ELEMENTS = 10_000_000
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_JSON_START = re.compile(r'\s*(\{\s*(["\'{}]|$)|\[\s*([-\d"\[\]{]|null|$))')
+_JSON_START = re.compile(r'\s*(?:(?://.*|/\*.*\*/)\s*+)?(\{\s*(["\'{}/]|$)|\[\s*([-\d"\[\]{]|null|$))')
 _HTML_START = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html|head|body|h1|title)\b", re.IGNORECASE)
 
 
@@ -87,13 +89,13 @@ def looks_like_xml(text: str) -> bool:
 def parse_json(text: str) -> Json:
     """Parse JSON that is nested at most `MAX_DEPTH` deep."""
     check_size(len(text), MAX_DOCUMENT_BYTES)
-    _check_json_depth(text)
+    _check_json_structure(text)
     try:
         return Json(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
         if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
             raise InputError(f"line {error.lineno}: the JSON is cut short; fetch or save it again") from None
-        raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON ({error.msg})") from None
+        raise InputError(f"line {error.lineno}, column {error.colno}: {_json_fault(text, error)}") from None
     except ValueError:
         raise InputError("invalid JSON (a number has thousands of digits)") from None
 
@@ -108,6 +110,7 @@ def parse_xml(text: str) -> Element:
             "this is a web page, perhaps an error or a login form; check the address and the key"
         )
     check_size(len(text), MAX_DOCUMENT_BYTES)
+    _check_element_count(text.count("<") - text.count("</"))
     builder = _LocalNameBuilder()
     parser = DefusedXMLParser(target=builder)
     content = text.lstrip()
@@ -142,7 +145,24 @@ def _local(name: str) -> str:
     return name.rpartition("}")[2]
 
 
-def _check_json_depth(text: str) -> None:
+def _json_fault(text: str, error: json.JSONDecodeError) -> str:
+    if text.startswith(("//", "/*"), error.pos):
+        return "JSON allows no comments; remove this one"
+    if "trailing comma" in error.msg or (
+        text[error.pos] in "]}" and text[: error.pos].rstrip().endswith(",")
+    ):
+        return "JSON allows no comma before a closing bracket; remove it"
+    if error.msg == "Extra data":
+        return "more follows the end of the JSON; keep one document to a file"
+    return f"invalid JSON ({error.msg})"
+
+
+def _check_element_count(count: int) -> None:
+    if count > MAX_ELEMENTS:
+        raise InputError(f"more than {MAX_ELEMENTS:,} elements; split it, or ask for a smaller area")
+
+
+def _check_json_structure(text: str) -> None:
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
     is_quote = marks == ord('"')
@@ -151,7 +171,10 @@ def _check_json_depth(text: str) -> None:
     # A depth moves by one at a time, so it passes the limit before eight bits overflow.
     if steps.cumsum(dtype=np.int8).max(initial=0) > MAX_DEPTH:
         raise _too_deep()
+    _check_element_count(len(brackets) // 2)
 
 
 def _too_deep() -> InputError:
-    return InputError(f"nested more than {MAX_DEPTH} levels deep, which no real feed or route is")
+    return InputError(
+        f"nested more than {MAX_DEPTH} levels deep, which no real feed or route is; check its source"
+    )

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from sve_rag.errors import InputError
 from sve_rag.files.atomic import replacing
-from sve_rag.files.content import MAX_FILE_BYTES, check_size
+from sve_rag.files.content import MAX_FILE_BYTES, check_size, check_unpacked_size
 
 if TYPE_CHECKING:
     import httpx
@@ -24,6 +24,7 @@ MAX_DOWNLOAD_BYTES = 16 * 2**30
 MAX_REDIRECTS = 5
 STALL_TIMEOUT_S = 60.0
 _CHUNK_BYTES = 2**20
+_MAX_PORT = 65_535
 # These log whole URLs and response headers. A filter applies only to the logger that it is added to.
 _HTTP_LOGGERS = ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy", "httpcore.socks")
 _STATUS_REMEDIES = {
@@ -49,8 +50,10 @@ def redacted(url: str) -> str:
     except ValueError:
         return "the URL"
     host = parts.netloc.rpartition("@")[2]
-    # An unescaped "/" in a password would pass its first half off as the host.
-    if not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", host) or "@" in parts.path:
+    # An unescaped "/", "?" or "#" in a password would pass its first half off as the host.
+    if not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", host) or url.count("@") > parts.netloc.count(
+        "@"
+    ):
         return "the URL"
     return f"{parts.scheme}://{host}" + ("/…" if parts.path.strip("/") or parts.query else "")
 
@@ -140,6 +143,7 @@ def _transfer(
             for chunk in _body(response):
                 size += len(chunk)
                 check_size(max(size, response.num_bytes_downloaded), max_bytes)
+                check_unpacked_size(size, response.num_bytes_downloaded)
                 write(chunk)
                 if progress:
                     progress(response.num_bytes_downloaded, total_bytes)
@@ -162,9 +166,14 @@ def _transfer(
 
 
 def _respond(client: "httpx.Client", url: str, headers: Mapping[str, str] | None) -> "httpx.Response":
+    if not all(isinstance(part, str) for header in (headers or {}).items() for part in header):
+        raise InputError("a header's name or value is not text; check that the key is set")
     request = client.build_request("GET", url.strip(), headers=headers)
     first = request.url
     for _ in range(MAX_REDIRECTS + 1):
+        # The resolver would wrap a larger number round to some other port.
+        if not 0 <= (request.url.port or 0) <= _MAX_PORT:
+            raise InputError(f"the port is not from 0 to {_MAX_PORT}; check the address")
         response = client.send(request, stream=True)
         if response.status_code == HTTPStatus.OK:
             return response

@@ -20,6 +20,8 @@ _SAMPLE_LINES = 60
 _DELIMITERS = "\t;|,"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _TYPO_SIMILARITY = 0.8
+# Ordinary headings that are one letter from "start" and "reason".
+_NOT_TYPOS = ("state", "season")
 
 
 class Row(NamedTuple):
@@ -27,6 +29,11 @@ class Row(NamedTuple):
 
     line: int
     cells: list[str]
+
+    @property
+    def is_comment(self) -> bool:
+        """A space must follow the mark, since "#N/A" and "#12" are values."""
+        return self.cells[0].startswith(("# ", "#\t")) or self.cells == ["#"]
 
 
 class Record(NamedTuple):
@@ -60,6 +67,8 @@ class Columns:
 
     def _refuse_typo(self, heading: str, present: Sequence[str | None]) -> None:
         word = keyword(heading)
+        if word in _NOT_TYPOS:
+            return
         close = difflib.get_close_matches(word, self._names, cutoff=_TYPO_SIMILARITY)
         # Swapped letters in a short word, as in "form", score too low to count as close.
         close += [known for known in self._names if sorted(known) == sorted(word)]
@@ -93,14 +102,15 @@ class Table:
         return self.delimiter == ";"
 
     def rows(self, after_line: int = 0) -> Iterator[Row]:
-        """Yield the rows below a line of the head."""
-        return chain((row for row in self.head if row.line > after_line), self._rest)
+        """Yield the rows below a line of the head, apart from comments."""
+        return (row for row in chain(self.head, self._rest) if row.line > after_line and not row.is_comment)
 
     def header(self, columns: Columns) -> Row | None:
         """Return the first row that names two known columns, or failing that one. Above it is a title."""
         for least_count in (2, 1):
             for row in self.head:
-                if len({columns.name(cell) for cell in row.cells} - {None}) >= least_count:
+                names = {columns.name(cell) for cell in row.cells}
+                if len(names - {None}) >= least_count and not (row.is_comment and None in names):
                     return row
         return None
 

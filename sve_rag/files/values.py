@@ -8,6 +8,7 @@ from decimal import Decimal
 from sve_rag.errors import InputError
 from sve_rag.text import quoted
 
+LAT_LON = re.compile(r"\(?(-?\d+\.\d+)\s*[,; ]\s*(-?\d+\.\d+)\)?")
 _MAX_ID = 2**63 - 1
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED_NUMBER = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -31,12 +32,14 @@ def parse_number(text: str, *, decimal_comma: bool = False, largest: float = mat
         spelled = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
     spelled = spelled.replace(",", ".")
     if not _PLAIN_NUMBER.fullmatch(spelled) or not math.isfinite(float(spelled)):
-        raise InputError(f"{quoted(text)} is not a number")
+        raise InputError(f"{quoted(text)} is not a number; write it like 12.5")
     return float(spelled)
 
 
 def parse_id(text: str) -> int:
     """Read a 64-bit id, and refuse one whose last digits a spreadsheet has rounded away."""
+    if text.isdecimal() and len(text) < 19:
+        return int(text)
     spelled = _plain(text)
     if whole := _WHOLE_NUMBER.fullmatch(spelled):
         value = int(whole[1])
