@@ -42,7 +42,11 @@ def read_feed(source: Source, *, name: str | None = None, timezone: tzinfo | Non
         if is_url(source):
             raise InputError("this is a URL where a file was expected; fetch it as a live feed")
         if isinstance(source, str | os.PathLike | bytes):
-            return Feed(name, *read_content(read_bytes(source), timezone))
+            data = read_bytes(source)
+            # No rows is a valid speed file, but no content is never valid JSON or XML.
+            if not data and _name(source).lower().removesuffix(".gz").endswith(("json", ".xml")):
+                raise InputError("it is empty, as a failed export leaves it; fetch or save it again")
+            return Feed(name, *read_content(data, timezone))
         if isinstance(source, Mapping | list):
             return Feed(name, *read_json(Json(source), timezone))
         raise InputError(f"expected a path, bytes or parsed JSON, not {type(source).__name__}")

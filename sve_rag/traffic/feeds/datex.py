@@ -18,6 +18,7 @@ _EFFECT_TAGS = ("roadOrCarriagewayOrLaneManagementType", "trafficConstrictionTyp
 _CLOSURES = {"roadClosed", "carriagewayClosures", "closedPermanentlyForTheWinter", "iceRoadClosed"}
 _CLOSURES |= {"roadBlocked", "carriagewayBlocked"}
 _PART_TIME_CLOSURES = {"overnightClosures", "intermittentShortTermClosures"}
+_SIZE_LIMITS = {f"{size}RestrictionInOperation" for size in ("weight", "height", "width", "length")}
 _CONDITIONS: dict[str, effects.Condition] = {
     "stationaryTraffic": "stationary",
     "queuingTraffic": "queuing",
@@ -76,8 +77,8 @@ def read(root: Element, timezone: tzinfo | None) -> Iterator[Event]:
             if not is_real:
                 event = effects.skipped(event, effects.EXERCISE)
             description = _description(record)
-            event = described(event, _reason(record) or shared_reason or reason_in(description), description)
-            yield from place(event, record, country)
+            reason = _reason(record) or shared_reason or reason_in(description)
+            yield from place(described(event, reason, description), record, country)
 
 
 def _record_class(record: Element) -> str:
@@ -89,9 +90,9 @@ def _record_class(record: Element) -> str:
 
 
 def _stated_effect(record: Element) -> Event | None:
-    if _spares_cars(record):
-        return effects.no_effect(effects.SOME_VEHICLES)
     kinds = {kind for tag in _EFFECT_TAGS for kind in texts(record, tag)}
+    if _spares_cars(record) or (kinds and kinds <= _SIZE_LIMITS):
+        return effects.no_effect(effects.SOME_VEHICLES)
     if _record_class(record) == "ReroutingManagement":
         return effects.no_effect(effects.DETOUR)
     if kinds & _CLOSURES:
@@ -150,7 +151,8 @@ def _in_force(event: Event, record: Element, published: str, timezone: tzinfo | 
 
 def _reason(record: Element) -> Reason | None:
     words = [*(text(record, tag) for tag in _REASON_TAGS), _record_class(record), text(record, "causeType")]
-    return next((_REASONS[word] for word in words if word in _REASONS), None)
+    in_words = (reason_in(text(each, "value")) for each in record.iter("causeDescription"))
+    return next((_REASONS[word] for word in words if word in _REASONS), None) or next(in_words, None)
 
 
 def _description(record: Element) -> str:

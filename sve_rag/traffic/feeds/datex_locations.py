@@ -44,15 +44,16 @@ def place(event: Event, record: Element, country: str) -> list[Event]:
         has_codes = any(child.tag not in _NOT_THE_PLACE for child in location)
         return [effects.skipped(event, effects.CODES_ONLY if has_codes else effects.NO_COORDINATES)]
     directions = [word for tag in _DIRECTION_TAGS for word in texts(location, tag)]
+    is_undirected = text(location, "directed") == "false"
     bearing_deg = number(location, "bearing")
+    if bearing_deg is None:
+        bearing_deg = _BEARINGS_DEG.get(text(location, "tpegDirection"))
     return along(
         event,
         parts,
         road=_road(location),
-        both_directions=any(word in _BOTH_DIRECTIONS for word in directions),
-        bearing_deg=_BEARINGS_DEG.get(text(location, "tpegDirection"))
-        if bearing_deg is None
-        else bearing_deg,
+        both_directions=is_undirected or any(word in _BOTH_DIRECTIONS for word in directions),
+        bearing_deg=bearing_deg,
     )
 
 

@@ -1,5 +1,6 @@
 """When a DATEX II record is in force."""
 
+from bisect import bisect_right
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from xml.etree.ElementTree import Element
 
@@ -107,9 +108,13 @@ def _merged(spans: list[_Span]) -> list[_Span]:
 
 
 def _without(spans: list[_Span], exceptions: list[_Span]) -> list[_Span]:
-    for since, until in exceptions:
-        pieces = [
-            piece for start, end in spans for piece in ((start, min(end, since)), (max(start, until), end))
-        ]
-        spans = [(start, end) for start, end in pieces if start < end]
-    return spans
+    """Both lists are merged, so they are in order and do not overlap themselves."""
+    kept = []
+    for start, end in spans:
+        index = bisect_right(exceptions, start, key=lambda exception: exception[1])
+        while index < len(exceptions) and exceptions[index][0] < end:
+            kept.append((start, exceptions[index][0]))
+            start = exceptions[index][1]
+            index += 1
+        kept.append((start, end))
+    return [(start, end) for start, end in kept if start < end]

@@ -8,7 +8,7 @@ from sve_rag.files.content import decode
 from sve_rag.files.documents import Json, looks_like_json, looks_like_xml, parse_json, parse_xml
 from sve_rag.files.points import geojson_features
 from sve_rag.files.tables import Table
-from sve_rag.files.values import keyword
+from sve_rag.files.values import keyword, looks_numeric
 from sve_rag.text import quoted
 from sve_rag.traffic.events import Event, SpeedRows
 from sve_rag.traffic.feeds import datex, here, osrm, own, tomtom, waze, wzdx
@@ -100,16 +100,17 @@ def _read_xml(root: Element, timezone: tzinfo | None) -> tuple[str, Records]:
 
 def _read_table(text: str, timezone: tzinfo | None) -> tuple[str, Records]:
     table = Table(text)
-    header = table.header(own.COLUMNS)
-    title_line = osrm.last_title_line(table)
-    if title_line is not None and (header is None or header.line >= title_line or len(header.cells) == 1):
-        # A byte-order mark or a header should not cost a large file its speed.
-        body = text.split("\n", title_line)[-1] if "\n" in text else text
-        return "osrm", osrm.read_clean(body.encode()) or osrm.read(table, title_line)
     if any(keyword(cell) == "osmstartnodeid" for row in table.head for cell in row.cells):
         raise InputError(
-            "these are Uber Movement speeds for many hours; write one as from_node,to_node,speed"
+            "these are Uber Movement speeds for many hours; write one hour as from_node,to_node,speed"
         )
+    if layout := osrm.layout_by_header(table, own.COLUMNS):
+        return "osrm", osrm.read(text, table, layout)
+    header, layout = table.header(own.COLUMNS), osrm.layout_by_numbers(table)
+    # A known word as a title, or as a comment beside a speed, does not make a header.
+    is_own = header and len(header.cells) > 1 and not any(map(looks_numeric, header.cells))
+    if layout and not is_own:
+        return "osrm", osrm.read(text, table, layout)
     if header is None:
         raise InputError(
             f"line {table.head[0].line}: neither rows of from_node,to_node,speed nor a header with columns "

@@ -7,7 +7,8 @@ from typing import Literal
 
 from sve_rag.errors import InputError
 from sve_rag.files.points import Points, as_points, in_degrees
-from sve_rag.files.values import keyword, looks_numeric, parse_id, parse_number
+from sve_rag.files.tables import located
+from sve_rag.files.values import LAT_LON, keyword, looks_numeric, parse_id, parse_number
 from sve_rag.text import clean, quoted
 from sve_rag.traffic.events import Event, NodePair, Stretch, Way
 from sve_rag.traffic.feeds.records import along
@@ -24,7 +25,7 @@ _BEARINGS_DEG = {
     for quarter, name in enumerate(["north", "east", "south", "west"])
     for spelling in (name, f"{name}bound", name[0], f"{name[0]}b")
 }
-_LAT_LON = re.compile(r"\(?(-?\d+\.\d+)\s*[,; ]\s*(-?\d+\.\d+)\)?")
+_DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2}|\d\d?:\d\d")
 
 
 def place(event: Event, values: Mapping[str, str], parts: Sequence[Points]) -> list[Event]:
@@ -35,13 +36,22 @@ def place(event: Event, values: Mapping[str, str], parts: Sequence[Points]) -> l
         raise InputError(
             f"the direction {quoted(values['direction'])} is unknown; use forward, backward or both"
         )
+    for name in ("from", "to"):
+        if _DATE_OR_TIME.match(values.get(name, "")):
+            raise InputError(
+                f"{name} is for a place, not {quoted(values[name])}; put times under start and end"
+            )
 
     if "way_id" in values:
         if bearing_deg is not None:
             raise InputError(
                 "a way has no compass direction; use forward (the order of its nodes) or backward"
             )
-        return [replace(event, location=Way(way, direction or "both")) for way in _way_ids(values["way_id"])]
+        way_ids = _way_ids(values["way_id"])
+        delay_s = event.delay_s and event.delay_s / len(way_ids)
+        return [
+            replace(event, location=Way(way_id, direction or "both"), delay_s=delay_s) for way_id in way_ids
+        ]
     if nodes := _together(values, "from_node", "to_node"):
         first, second = map(parse_id, nodes)
         forward, backward = NodePair(first, second), NodePair(second, first)
@@ -69,12 +79,13 @@ def _together(values: Mapping[str, str], *names: str) -> list[str]:
 
 def _typed_line(values: Mapping[str, str]) -> list[Points]:
     texts = _together(values, "from_lat", "from_lon", "to_lat", "to_lon")
-    ends = [_LAT_LON.fullmatch(values.get(name, "")) for name in ("from", "to")]
+    ends = [LAT_LON.fullmatch(values.get(name, "")) for name in ("from", "to")]
     if not texts and all(ends) and "road" not in values:
         texts = [text for end in ends if end for text in end.groups()]
     if not texts and not ("road" in values and "from" in values):
         texts = _together(values, "lat", "lon")
-    degrees = [parse_number(text, largest=180) for text in texts]
+    with located("coordinates"):
+        degrees = [parse_number(text, largest=180) for text in texts]
     return [as_points(zip(degrees[::2], degrees[1::2], strict=True))] if degrees else []
 
 

@@ -1,16 +1,18 @@
 """Waze for Cities: jams, with the alerts that caused them."""
 
 from collections.abc import Iterator
-from datetime import tzinfo
+from dataclasses import replace
+from datetime import UTC, datetime, tzinfo
 
 from sve_rag.files.documents import Json
 from sve_rag.files.points import from_objects
-from sve_rag.traffic.events import Event, Reason
+from sve_rag.traffic.events import Event, Period, Reason
 from sve_rag.traffic.feeds import effects
 from sve_rag.traffic.feeds.reasons import reason_in
-from sve_rag.traffic.feeds.records import along, dated, described
+from sve_rag.traffic.feeds.records import along, described
 
 _BLOCKED_LEVEL, _BLOCKED_DELAY = 5, -1
+_MAX_EPOCH_MS = 1e13
 _LEVELS: dict[float | None, effects.Condition] = {1: "heavy", 2: "slow", 3: "queuing", 4: "stationary"}
 # Words in an alert's type or subtype. ROAD_CLOSED_EVENT is left out, since roadworks arrive as that too.
 _REASONS: dict[str, Reason] = {
@@ -33,7 +35,8 @@ def read(document: Json, timezone: tzinfo | None) -> Iterator[Event]:
     blocking = {jam["blockingAlertUuid"].text for jam in document["jams"]} & alerts.keys()
     for jam in document["jams"]:
         event = _with_cause(_effect(jam), alerts.get(jam["blockingAlertUuid"].text, Json(None)))
-        event = dated(event, jam["pubMillis"].text if jam["pubMillis"].number else "", "", timezone)
+        if 0 < (published_ms := jam["pubMillis"].number or 0) < _MAX_EPOCH_MS:
+            event = replace(event, periods=(Period(datetime.fromtimestamp(published_ms // 1000, UTC)),))
         yield from along(event, [from_objects(jam["line"], "y", "x")], road=jam["street"].text)
     for alert in document["alerts"]:
         if alert["uuid"].text in blocking:
@@ -42,10 +45,16 @@ def read(document: Json, timezone: tzinfo | None) -> Iterator[Event]:
             event = Event(None, closed=alert["type"].text == "ROAD_CLOSED", skip=effects.NO_EXTENT)
         point = from_objects([alert["location"]], "y", "x")
         yield from along(_with_cause(event, alert), [point], road=alert["street"].text)
-    # An irregularity is a jam that Waze found unusual, and is listed among the jams too.
+    # An irregularity is a jam that Waze found unusual, so it counts only if the jams were not asked for.
     for irregularity in document["irregularities"]:
         line = from_objects(irregularity["line"], "y", "x")
-        yield from along(effects.no_effect(effects.COVERED), [line], road=irregularity["street"].text)
+        if "jams" in document:
+            event = effects.no_effect(effects.COVERED)
+        elif (delay_s := irregularity["delaySeconds"].number or 0) > 0:
+            event = Event(None, delay_s=delay_s)
+        else:
+            event = effects.no_effect(effects.UNKNOWN_EFFECT)
+        yield from along(event, [line], road=irregularity["street"].text)
 
 
 def _effect(jam: Json) -> Event:

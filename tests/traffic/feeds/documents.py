@@ -1,0 +1,40 @@
+"""The smallest document of each provider's format."""
+
+POINTS = ((47.3, 8.5), (47.4, 8.6))
+GEOMETRY = {"type": "LineString", "coordinates": [[lon, lat] for lat, lon in POINTS]}
+SHAPE = {"shape": {"links": [{"points": [{"lat": lat, "lng": lon} for lat, lon in POINTS]}]}}
+GML = "<gmlLineString><posList>47.3 8.5 47.4 8.6</posList></gmlLineString>"
+
+
+def wzdx(event_type="work-zone", geometry=GEOMETRY, **properties):
+    properties["core_details"] = {"event_type": event_type, "road_names": ["A1"]}
+    return {"feed_info": {}, "features": [{"geometry": geometry, "properties": properties}]}
+
+
+def tomtom(**properties):
+    return {"incidents": [{"type": "Feature", "geometry": GEOMETRY, "properties": properties}]}
+
+
+def here(location=SHAPE, **result):
+    return {"sourceUpdated": "2026-03-02T08:00:00Z", "results": [{"location": location, **result}]}
+
+
+def waze(key="jams", **jam):
+    return {key: [{"line": [{"x": lon, "y": lat} for lat, lon in POINTS], **jam}]}
+
+
+def tag(name, *content):
+    return f"<{name}>{''.join(map(str, content))}</{name}>"
+
+
+def management(kind):
+    return tag("roadOrCarriagewayOrLaneManagementType", kind)
+
+
+def datex(*body, kind="RoadOrCarriagewayOrLaneManagement", location=GML, header=""):
+    return (
+        '<payload xmlns="urn:datex" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">'
+        f"<publicationTime>2026-03-02T08:00:00Z</publicationTime><situation>{header}"
+        f'<situationRecord xsi:type="sit:{kind}">{"".join(body)}{tag("locationReference", location)}'
+        "</situationRecord></situation></payload>"
+    ).encode()

@@ -1,0 +1,32 @@
+import re
+from pathlib import Path
+
+from sve_rag.traffic.events import Stretch, Way
+from sve_rag.traffic.feeds import effects, read_events
+
+MANUAL = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text(encoding="utf-8")
+
+
+def example(language):
+    return read_events(re.search(f"```{language}\n(.*?)```", MANUAL, re.DOTALL)[1].encode())
+
+
+def test_the_csv_example():
+    assert [
+        (each.location, each.closed, each.speed_kph, each.delay_s, each.reason) for each in example("csv")
+    ] == [
+        (Way(5540130, "forward"), True, None, None, "roadworks"),
+        (Stretch("I-5", "Exit 299", "Exit 302"), False, 15, None, "crash"),
+        (Stretch("Burnside Bridge", both_directions=True), False, None, 600, "event"),
+    ]
+
+
+def test_the_geojson_example():
+    (event,) = example("json")
+    assert (event.closed, event.reason, event.location.both_directions) == (True, "flooding", True)
+
+
+def test_every_skip_phrase_and_assumed_share_is_listed():
+    phrases = [value for name, value in vars(effects).items() if name.isupper() and isinstance(value, str)]
+    shares = [f"| {share:.0%} |" for share in effects.ASSUMED_SPEED_SHARE.values()]
+    assert [each for each in phrases + shares if each not in MANUAL] == []

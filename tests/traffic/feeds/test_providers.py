@@ -1,0 +1,136 @@
+import pytest
+
+from sve_rag.errors import FeedError
+from sve_rag.traffic.feeds import effects, read_events, read_feed
+from sve_rag.traffic.feeds.reasons import reason_in
+from tests.traffic.feeds.documents import POINTS, here, tomtom, waze, wzdx
+
+
+def assumed(share, **others):
+    return {"speed_share": share, "assumed": True, **others}
+
+
+@pytest.mark.parametrize(
+    ("document", "expected"),
+    [
+        (wzdx(vehicle_impact="all-lanes-closed"), {"closed": True}),
+        (wzdx("detour", vehicle_impact="all-lanes-closed"), {"skip": effects.DETOUR}),
+        (wzdx(vehicle_impact="flagging"), assumed(0.4)),
+        (wzdx(vehicle_impact="all-lanes-open"), {"skip": effects.NO_EFFECT}),
+        (
+            wzdx(vehicle_impact="all-lanes-open", reduced_speed_limit_kph=40),
+            {"speed_kph": 40, "assumed": True},
+        ),
+        (wzdx(vehicle_impact="unknown", lanes=[{"type": "general", "status": "closed"}]), assumed(0.6)),
+        (wzdx(vehicle_impact="unknown", lanes=[{"type": "shoulder", "status": "closed"}]), assumed(0.8)),
+        (
+            wzdx(vehicle_impact="all-lanes-closed", end_date="soon"),
+            {"closed": True, "skip": effects.BAD_DATES},
+        ),
+        (tomtom(iconCategory=8, delay=None), {"closed": True}),
+        (tomtom(iconCategory=7), assumed(0.6)),
+        (
+            tomtom(iconCategory=6, delay=240, events=[{"iconCategory": 1}]),
+            {"delay_s": 240, "reason": "crash"},
+        ),
+        (tomtom(iconCategory=6, magnitudeOfDelay=3), assumed(0.1)),
+        (tomtom(iconCategory=2), {"skip": effects.UNKNOWN_EFFECT, "reason": "weather"}),
+        (tomtom(iconCategory=8, timeValidity="future"), {"closed": True, "skip": effects.NOT_IN_FORCE}),
+        (here(currentFlow={"speed": 5, "freeFlow": 20, "confidence": 0.9}), {"speed_share": 0.25}),
+        (here(currentFlow={"speed": 5, "freeFlow": 20, "confidence": 0.7}), assumed(0.25)),
+        (here(currentFlow={"speed": 0, "freeFlow": 20, "traversability": "open"}), {"speed_share": 0.02}),
+        (here(currentFlow={"jamFactor": 10}), {"closed": True}),
+        (here(currentFlow={"traversability": "reversibleNotRoutable"}), {"skip": effects.NO_EFFECT}),
+        (here(incidentDetails={"type": "accident", "roadClosed": False}), assumed(0.6, reason="crash")),
+        (waze(level=5, delay=-1, speed=0, pubMillis=1), {"closed": True}),
+        (waze(level=3, delay=90, speedKMH=9), {"delay_s": 90}),
+        (waze(level=3, speed=5), {"speed_kph": 18}),
+        (waze(level=3), assumed(0.25)),
+        (waze("irregularities", delaySeconds=300), {"delay_s": 300}),
+    ],
+)
+def test_effects(document, expected):
+    (event,) = read_events(document)
+    unset = dict.fromkeys(["delay_s", "speed_kph", "speed_share", "skip"])
+    expected = {"closed": False, "assumed": False, **unset, **expected}
+    assert {name: getattr(event, name) for name in expected} == expected
+    assert (event.location.points, event.location.both_directions) == (POINTS, False)
+
+
+@pytest.mark.parametrize(
+    ("document", "skip"),
+    [
+        (here({"olr": "CCkBEAAl"}, currentFlow={"jamFactor": 10}), effects.CODES_ONLY),
+        (wzdx(geometry=None), effects.NO_COORDINATES),
+        (wzdx(geometry={"type": "Point", "coordinates": [154002, 214715]}), effects.PROJECTED),
+        (wzdx(geometry={"type": "Point", "coordinates": [8.5, None]}), effects.BAD_COORDINATES),
+        ({"incidents": [None]}, effects.UNKNOWN_EFFECT),
+    ],
+)
+def test_what_cannot_be_placed_is_kept_with_its_reason(document, skip):
+    assert [(event.location, event.skip) for event in read_events(document)] == [(None, skip)]
+
+
+def test_a_waze_alert_lends_its_cause_and_not_its_reporter():
+    alert = {"uuid": "a", "type": "ROAD_CLOSED", "reportDescription": "Paving", "reportBy": "someone"}
+    alerts = [alert, {"uuid": "b", "type": "POLICE"}]
+    events = read_events({**waze(level=5, blockingAlertUuid="a"), "alerts": alerts})
+    assert [event.skip for event in events] == [None, effects.COVERED, effects.NO_EXTENT]
+    assert (events[0].reason, events[0].description) == ("roadworks", "Paving")
+    assert "someone" not in repr(events)
+
+
+def test_descriptions_are_one_short_line():
+    (event,) = read_events(tomtom(events=[{"description": "Closed\n\x1b\u202e" + "x" * 999}]))
+    assert event.description == "Closed " + "x" * 152 + "…"
+
+
+@pytest.mark.parametrize(
+    ("document", "name"),
+    [
+        ({"incidents": []}, "tomtom"),
+        ({"startTimeMillis": 1}, "waze"),
+        ({"sourceUpdated": "", "results": []}, "here"),
+        ({"road_event_feed_info": {}, "features": []}, "wzdx"),
+        ({"type": "FeatureCollection", "features": []}, "geojson"),
+        (b'<payload type="SituationPublication"/>', "datex2"),
+    ],
+)
+def test_a_quiet_day_has_no_events(document, name):
+    feed = read_feed(document)
+    assert (feed.format, feed.records) == (name, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ({"incidents": [{"polyline": "47.3 8.5"}]}, "Waze CIFS, which is not supported"),
+        ({"flowSegmentData": {}}, "TomTom flow, which is not supported"),
+        ({"code": "Ok", "routes": []}, "a route, not traffic"),
+        ({"error": "the key s3cr3t is wrong"}, "error message from the provider"),
+        ({"colour": "red"}, "no known traffic format"),
+        (b"<osm/>", "pass it as the map"),
+        (b"<html>Sign in</html>", "web page"),
+        ("https://feed.example/?key=s3cr3t", "a URL where a file was expected"),
+        ("absent.csv", "^absent.csv: no such file"),
+        (42, "not int"),
+    ],
+)
+def test_other_things_are_refused_for_what_they_are(source, message):
+    with pytest.raises(FeedError, match=message) as caught:
+        read_feed(source)
+    assert "s3cr3t" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("Crash in the roadworks", "crash"),
+        ("Stalled truck", "breakdown"),
+        ("snow", "weather"),
+        ("Closed at Snow Road", None),
+        ("Marine Parade", None),
+    ],
+)
+def test_reasons_in_free_text(text, reason):
+    assert reason_in(text) == reason
