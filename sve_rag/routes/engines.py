@@ -1,8 +1,10 @@
 """Routing engines' responses. Each reader returns the legs of the first route."""
 
+import numpy as np
+
 from sve_rag.errors import InputError
 from sve_rag.files.documents import Json
-from sve_rag.files.points import Points, from_objects, from_positions, joined
+from sve_rag.files.points import Points, from_objects, from_positions, in_degrees, joined
 from sve_rag.routes import polylines
 from sve_rag.routes.legs import cut_at_indices, cut_at_points, most_detailed
 
@@ -17,24 +19,33 @@ def osrm(response: Json, near: Points | None) -> list[Points]:
         )
     route = response["routes"][0] or response["matchings"][0] or response["trips"][0] or response
     waypoints = from_positions(each["location"] for each in _osrm_waypoints(response, route))
-    first_step = route["legs"][0]["steps"][0]
-    starts = [*from_positions([first_step["maneuver"]["location"]] if first_step else []), *waypoints]
-    sample = route if route["geometry"].text else first_step
-    distance_m = sample["distance"].number
-    anchor = starts[0] if starts else None if distance_m else near
-    scale = polylines.likeliest_scale(sample["geometry"].text, anchor, distance_m)
+    overview = _osrm_line(route, [*waypoints[:1], _step_start(route["legs"][0]["steps"][0])], near)
+
+    def step_line(step: Json) -> Points:
+        return _osrm_line(step, [_step_start(step), *waypoints[:1], *overview[:1]], near)
 
     by_steps = [
         piece
         for leg in route["legs"]
         for piece in cut_at_indices(
-            joined(_line(step["geometry"], scale) for step in leg["steps"]),
+            joined(map(step_line, leg["steps"])),
             (via["geometry_index"].number for via in leg["via_waypoints"]),
         )
     ]
-    legs = most_detailed(by_steps, cut_at_points(_line(route["geometry"], scale), waypoints[1:-1]))
+    legs = most_detailed(by_steps, cut_at_points(overview, waypoints[1:-1]))
     # The legs of a matching run between GPS fixes, which nobody chose as via points.
     return [joined(legs)] if "matchings" in response else legs
+
+
+def _osrm_line(owner: Json, anchors: list[Points], near: Points | None) -> Points:
+    """Nothing states a polyline's precision, so each is judged by a place near it, or by its length."""
+    distance_m = owner["distance"].number
+    anchor = next(filter(in_degrees, anchors), None if distance_m else near)
+    return _line(owner["geometry"], polylines.likeliest_scale(owner["geometry"].text, anchor, distance_m))
+
+
+def _step_start(step: Json) -> Points:
+    return np.ravel(from_positions([step["maneuver"]["location"]]))
 
 
 def _osrm_waypoints(response: Json, route: Json) -> list[Json]:
@@ -45,7 +56,7 @@ def _osrm_waypoints(response: Json, route: Json) -> list[Json]:
 def valhalla(response: Json, near: Points | None) -> list[Points]:
     trip = response["trip"]
     locations = list(trip["locations"])
-    anchor = from_objects(locations, "lat", "lon")[0] if locations else None
+    anchor = next(filter(in_degrees, from_objects(locations, "lat", "lon")), None)
     shapes = [leg["shape"] for leg in trip["legs"]]
     # Six digits are the default, but shape_format can ask for five.
     scale = polylines.likeliest_scale(shapes[0].text, anchor) if shapes and anchor is not None else 1e6
