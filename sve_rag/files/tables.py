@@ -15,6 +15,7 @@ from sve_rag.files.values import keyword
 from sve_rag.text import quoted
 
 MAX_TITLE_ROWS = 20
+MAX_COLUMNS = 1000
 _SAMPLE_LINES = 60
 # In order of preference, since a semicolon or tab file may also hold a decimal comma on every line.
 _DELIMITERS = "\t;|,"
@@ -55,6 +56,8 @@ class Columns:
 
     def resolve(self, headings: Sequence[str]) -> list[str | None]:
         """Return each heading's standard name, or None for a stranger. Refuse repeats and likely typos."""
+        if len(headings) > MAX_COLUMNS:
+            raise InputError(f"more than {MAX_COLUMNS:,} columns; keep only those that are needed")
         names = [self.name(heading) for heading in headings]
         for index, (heading, name) in enumerate(zip(headings, names, strict=True)):
             if name is None:

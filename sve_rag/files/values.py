@@ -8,9 +8,9 @@ from decimal import Decimal
 from sve_rag.errors import InputError
 from sve_rag.text import quoted
 
-LAT_LON = re.compile(r"\(?(-?\d+\.\d+)\s*[,; ]\s*(-?\d+\.\d+)\)?")
+LAT_LON = re.compile(r"\(?(-?\d+\.\d+)[,;\s]+(-?\d+\.\d+)\)?")
 _MAX_ID = 2**63 - 1
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 _GROUPED_NUMBER = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _ONE_MARK = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _WHOLE_NUMBER = re.compile(r"(-?\d{1,19})(?:[.,]0{1,2})?")

@@ -38,6 +38,7 @@ def test_a_cell_with_a_line_break_does_not_shift_later_lines():
         ('road,speed\n"Main,1\nHigh,2\n', "line 2: a quote is opened and never closed"),
         ("road,street,speed\n", 'line 1: "road" and "street" both mean road'),
         ("road,speed,strat\n", "line 1: .* did you mean start"),
+        pytest.param("road,speed" + ",x" * 999, "line 1: more than 1,000 columns", id="too wide"),
     ],
 )
 def test_damaged_tables_name_cause_and_line(text, message):

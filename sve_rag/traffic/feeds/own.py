@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import tzinfo
+from functools import lru_cache
 
 from sve_rag.errors import InputError
 from sve_rag.files.dates import is_day_first
@@ -113,10 +114,16 @@ def read_geojson(document: Json, timezone: tzinfo | None) -> list[Event]:
     return _read(entries, timezone, decimal_comma=False)
 
 
+@lru_cache(maxsize=32)
+def _standard_names(keys: tuple[str, ...]) -> tuple[str | None, ...]:
+    """Features mostly have the same keys, and the search for typos is slow."""
+    return tuple(COLUMNS.resolve(keys))
+
+
 def _values(properties: Json) -> Values:
     keys = [key for key in properties.value if isinstance(key, str)] if properties.is_object else []
     values = {}
-    for key, name in zip(keys, COLUMNS.resolve(keys), strict=True):
+    for key, name in zip(keys, _standard_names(tuple(keys)), strict=True):
         value = properties[key]
         if name is None:
             continue
