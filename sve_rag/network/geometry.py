@@ -1,23 +1,49 @@
 """Distances and directions on the ground, flat over the short spans that roads need."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats
-from sve_rag.network.tables import Links
+from sve_rag.arrays import Floats, Ints
+from sve_rag.network.tables import Links, Places
 
 METRES_PER_DEGREE = 111_195.0
 E7 = 1e7
 Point = tuple[float, float]
 
 
-class Span(NamedTuple):
-    """Part of a segment, in metres from where the segment starts."""
+class Spans(NamedTuple):
+    """Parts of segments, in metres from where each segment starts."""
 
-    segment: int
-    start_m: float
-    end_m: float
+    segment: Ints
+    start_m: Floats
+    end_m: Floats
+
+    @classmethod
+    def whole(cls, links: Links, segments: Any) -> "Spans":
+        length_m = links.length_m[segments >> 1].astype(np.float64)
+        return cls(np.asarray(segments, np.int32), np.zeros(len(segments)), length_m)
+
+    @classmethod
+    def joined(cls, parts: "Sequence[Spans]") -> "Spans":
+        return cls(*map(np.concatenate, zip(NO_SPANS, *parts, strict=True)))
+
+    @property
+    def length_m(self) -> Floats:
+        return self.end_m - self.start_m
+
+    def select(self, wanted: Any) -> "Spans":
+        return Spans(self.segment[wanted], self.start_m[wanted], self.end_m[wanted])
+
+    def between(self, from_m: float, to_m: float) -> "Spans":
+        """Keep what lies between two distances along the spans."""
+        origin_m = np.cumsum(self.length_m) - self.end_m
+        start_m, end_m = np.maximum(self.start_m, from_m - origin_m), np.minimum(self.end_m, to_m - origin_m)
+        return Spans(self.segment, start_m, end_m).select(end_m > start_m)
+
+
+NO_SPANS = Spans(np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 
 def east_north_m(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> tuple[Any, Any]:
@@ -45,8 +71,8 @@ def steps_m(points: Floats) -> Floats:
     return np.asarray(distance_m(points[:-1, 0], points[:-1, 1], points[1:, 0], points[1:, 1]))
 
 
-def coordinates(links: Links, points: Any) -> tuple[Any, Any]:
-    return links.lat_e7[points] / E7, links.lon_e7[points] / E7
+def coordinates(table: Links | Places, rows: Any) -> tuple[Any, Any]:
+    return table.lat_e7[rows] / E7, table.lon_e7[rows] / E7
 
 
 def end_points(links: Links, segments: Any) -> Any:
@@ -55,12 +81,12 @@ def end_points(links: Links, segments: Any) -> Any:
     return np.where(segments & 1, links.first_point[link], links.first_point[link + 1] - 1)
 
 
-def shape(links: Links, span: Span) -> Floats:
+def shape(links: Links, segment: int, start_m: float, end_m: float) -> Floats:
     """Return a span's (lat, lon) points in driving order."""
-    link, backward = divmod(span.segment, 2)
+    link, backward = divmod(segment, 2)
     points = slice(links.first_point[link], links.first_point[link + 1])
     offsets_m = links.offset_m[points]
-    low_m, high_m = (offsets_m[-1] - span.end_m, offsets_m[-1] - span.start_m) if backward else span[1:]
+    low_m, high_m = (offsets_m[-1] - end_m, offsets_m[-1] - start_m) if backward else (start_m, end_m)
     wanted_m = np.concatenate([[low_m], offsets_m[(offsets_m > low_m) & (offsets_m < high_m)], [high_m]])
     line = np.column_stack([np.interp(wanted_m, offsets_m, axis) for axis in coordinates(links, points)])
     return line[::-1] if backward else line

@@ -2,11 +2,12 @@
 
 import logging
 import os
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from sve_rag.errors import MapError
 from sve_rag.network.geometry import E7
@@ -26,6 +27,7 @@ PROFILE_VERSION = 1
 """Raise this when the same extract would build a different network, so that caches are rebuilt."""
 
 _CACHED_SIGNS = 50_000
+Helper = TypeVar("Helper")
 
 
 class Bounds(NamedTuple):
@@ -101,8 +103,22 @@ class RoadNetwork:
         """The number of directed road segments that cars may drive."""
         return int((self._tables.segments.speed_kph > 0).sum())
 
+    def _helper(self, make: "Callable[[RoadNetwork], Helper]") -> Helper:
+        """Return `make(self)`, made once: an index or pool that lives as long as the network."""
+        if make not in self._helpers:
+            self._helpers.setdefault(make, make(self))
+        return cast(Helper, self._helpers[make])
+
+    def _is_same(self, other: "RoadNetwork") -> bool:
+        return other is self or other._helper(_fingerprint) == self._helper(_fingerprint)
+
     def __repr__(self) -> str:
         return f"<RoadNetwork of {len(self._tables.ways.osm_way_id):,} ways>"
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "RoadNetwork":
         return self
+
+
+def _fingerprint(network: RoadNetwork) -> list[int]:
+    tables = network._tables
+    return [zlib.crc32(array.data) for array in (tables.links.osm_node_id, tables.segments.time_ms)]

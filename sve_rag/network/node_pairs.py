@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Ints, Longs, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Ints, Longs, kernel, leaf_kernel, wide
 from sve_rag.network.tables import Links, NodePairs, Singles
 
 _POINT, _LINK = 0, 1
@@ -13,7 +13,7 @@ def _slot(one: int, other: int, slot_count: int) -> int:
     """Hash an unordered pair. Near ids land near each other, since feeds list a road's pairs in order."""
     low, high = np.uint64(min(one, other)), np.uint64(max(one, other))
     mixed = ((low >> np.uint64(2)) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(32)
-    return np.int64((mixed * np.uint64(slot_count - 8) >> np.uint64(32)) + ((low + high) & np.uint64(7)))  # type: ignore[return-value]
+    return wide((mixed * np.uint64(slot_count - 8) >> np.uint64(32)) + ((low + high) & np.uint64(7)))
 
 
 @kernel
