@@ -1,0 +1,58 @@
+"""What became of each record of each source."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class SourceReport:
+    """`reasons` counts the records that were skipped, by why."""
+
+    name: str
+    format: str
+    read: int
+    reasons: Mapping[str, int]
+
+    @property
+    def skipped(self) -> int:
+        return sum(self.reasons.values())
+
+    @property
+    def matched(self) -> int:
+        return self.read - self.skipped
+
+    def __str__(self) -> str:
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.reasons.items())
+        skipped = f", {self.skipped:,} skipped ({reasons})" if self.skipped else ""
+        return f"{self.name}: {self.read:,} read, {self.matched:,} matched{skipped}"
+
+
+@dataclass(frozen=True)
+class TrafficReport:
+    """The totals over `sources`. Every record read is either matched or skipped."""
+
+    sources: tuple[SourceReport, ...] = ()
+
+    @property
+    def read(self) -> int:
+        return sum(source.read for source in self.sources)
+
+    @property
+    def matched(self) -> int:
+        return sum(source.matched for source in self.sources)
+
+    @property
+    def skipped(self) -> int:
+        return self.read - self.matched
+
+    @property
+    def reasons(self) -> dict[str, int]:
+        return dict(sum((Counter(source.reasons) for source in self.sources), Counter[str]()))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"read": self.read, "matched": self.matched, "skipped": self.skipped, "reasons": self.reasons}
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.sources)) or "no traffic"
