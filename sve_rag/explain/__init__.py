@@ -1,0 +1,1 @@
+"""From routes and traffic to named causes."""

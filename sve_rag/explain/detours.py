@@ -1,0 +1,99 @@
+"""Find where today's route parts from the usual one, and the road that sets each such stretch apart."""
+
+import numpy as np
+
+from sve_rag.arrays import Flags
+from sve_rag.explain.findings import is_among
+from sve_rag.explain.results import Cause, Detour
+from sve_rag.network.geometry import Spans
+from sve_rag.network.naming import Namer, Run, lengths_by, namer
+from sve_rag.network.network import RoadNetwork
+from sve_rag.network.profile import Trait
+from sve_rag.network.roads import Road
+
+# Routes that touch for less than this, as at a roundabout, have not really met again.
+_MIN_SHARED_M = 150.0
+_MIN_NAMED_SHARE = 0.15
+# A road that the usual route also uses tells the two apart poorly.
+_SHARED_ROAD_DISCOUNT = 0.3
+_RAMP, _MOTORWAY = int(Trait.RAMP), int(Trait.MOTORWAY)
+
+
+def find_detours(
+    network: RoadNetwork, route: Spans, usual: Spans, causes: tuple[Cause, ...], *, only_caused: bool = False
+) -> tuple[Detour, ...]:
+    """Return the detours in driving order. `only_caused` leaves out those that pass no cause, if any does."""
+    names, segments = namer(network), route.segment
+    blamed = frozenset().union(*(cause._names for cause in causes if cause.notable or cause is causes[0]))
+    position = {segment: index for index, segment in enumerate(usual.segment.tolist())}
+    detours, caused = [], []
+    for start, end in _stretches(~is_among(segments, usual.segment), route):
+        before = int(segments[start - 1]) if start else None
+        after = int(segments[end]) if end < len(segments) else None
+        skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))  # type: ignore[arg-type]
+        detours.append(
+            _detour(names, route.select(slice(start, end)), skipped, before, after, blamed, causes)
+        )
+        if only_caused and any(
+            c._spans and is_among(c._spans.segment, skipped.segment).any() for c in causes
+        ):
+            caused.append(detours[-1])
+    return tuple(caused or detours)
+
+
+def _stretches(apart: Flags, route: Spans) -> list[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(apart, prepend=False, append=False)).tolist()
+    stretches: list[tuple[int, int]] = []
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if stretches and route.length_m[stretches[-1][1] : start].sum() < _MIN_SHARED_M:
+            start = stretches.pop()[0]
+        stretches.append((start, end))
+    return stretches
+
+
+def _detour(
+    names: Namer,
+    driven: Spans,
+    skipped: Spans,
+    before: int | None,
+    after: int | None,
+    blamed: frozenset[str],
+    causes: tuple[Cause, ...],
+) -> Detour:
+    runs, skipped_runs = names.runs(driven), names.runs(skipped)
+    length_m = round(sum(run.length_m for run in runs), 1)
+    road = _distinct_road(names, driven, runs, skipped_runs, blamed)
+    if road and any(road.label == cause.label for cause in causes[:3]):
+        road = None
+    if before is None:
+        return Detour("takes", road, length_m)
+    left, first = names.signed(before), runs[0].signed
+    if road and road == left.road == first.road:
+        return Detour("stays", road, length_m)
+    comes_back = after is not None and left.road and left.road == names.signed(after).road
+    if comes_back and left.road != first.road and left.road in lengths_by(skipped_runs, "road"):
+        by_ramp = left.traits & _MOTORWAY and first.traits & _RAMP
+        return Detour("bypasses", road, length_m, left.road, names.exit_after(before) if by_ramp else None)
+    return Detour("takes", road, length_m)
+
+
+def _distinct_road(
+    names: Namer, driven: Spans, runs: list[Run], skipped_runs: list[Run], blamed: frozenset[str]
+) -> Road | None:
+    """The longest road that is not a cause's. A named bridge stands in for a road that both routes use."""
+    skipped_m, total_m = lengths_by(skipped_runs, "road"), sum(run.length_m for run in runs)
+    innocent = [run for run in runs if not run.signed.names & blamed]
+    scores = {
+        road: length_m * (_SHARED_ROAD_DISCOUNT if skipped_m.get(road, 0) > length_m / 4 else 1)
+        for road, length_m in lengths_by(innocent, "road").items()
+    }
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best and scores[best] >= _MIN_NAMED_SHARE * total_m:
+        return best
+    bridges = [road for road in lengths_by(runs, "structure") if road.name and road.name not in blamed]
+    if bridges and bridges[0] not in lengths_by(skipped_runs, "structure"):
+        return bridges[0]
+    nameless = [run for run in runs if run.signed.road is None]
+    if nameless and (best is None or sum(run.length_m for run in nameless) > 10 * scores[best]):
+        return names.describe(driven, nameless)
+    return best

@@ -1,0 +1,194 @@
+"""From the SVE's support to a few features that suffice. Nothing here has a name yet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import NONE, Flags, Floats, Ints
+from sve_rag.explain.costs import Costs, Path
+from sve_rag.explain.features import Features, grow_features
+from sve_rag.explain.rivals import Rivals
+from sve_rag.explain.trip import Trip
+from sve_rag.network.geometry import Spans
+from sve_rag.network.network import RoadNetwork
+from sve_rag.solver.groups import irreducible_groups
+from sve_rag.solver.sve import DEFAULT_TAU, named_tau, solve_corridor
+
+_NOTABLE_HEAVY_MS = 20_000
+_NOTABLE_MILD_MS = 180_000
+# A minute lost in a jam is noticed as much as this many lost to flowing traffic.
+_HEAVY_SALIENCE = 4.0
+
+
+class Finding(NamedTuple):
+    """A feature, or all the roads of one preference.
+
+    `met` is the part that the trip would drive, on the usual route or else on `rival`, the corridor's arcs of
+    a route that would win without this finding. `delay_ms` is the real delay there.
+    """
+
+    segments: Ints
+    met: Spans
+    delay_ms: float
+    heavy: bool
+    on_usual_route: bool
+    preference: int = NONE
+    rival: Ints | None = None
+
+    @property
+    def notable(self) -> bool:
+        return self.preference != NONE or bool(_is_notable(self.heavy, self.delay_ms))
+
+    @property
+    def importance(self) -> tuple[bool, bool, bool, float, float]:
+        salience = self.delay_ms * (_HEAVY_SALIENCE if self.heavy else 1)
+        tier = self.notable and self.on_usual_route, self.notable, self.preference != NONE
+        return *tier, salience, float(self.met.length_m.sum())
+
+
+class Support(NamedTuple):
+    """The raw SVE: each raised arc's segment, the weight added to it, and the valuation."""
+
+    segment: Ints
+    added: Floats
+    valuation: float
+
+
+NO_SUPPORT = Support(np.empty(0, np.int32), np.empty(0), 0.0)
+
+
+def off_route(rivals: Rivals, route: Path) -> Rivals:
+    """Clear the route's own roads: raising them never helps it."""
+    own = is_among(rivals.spans.segment, route.spans.segment)
+    return rivals._replace(delay=np.where(own, 0, rivals.delay), surcharge=np.where(own, 0, rivals.surcharge))
+
+
+def is_among(segments: Ints, others: Ints) -> Flags:
+    """`np.isin`, without its fixed cost."""
+    if not len(others):
+        return np.zeros(len(segments), np.bool_)
+    ordered = np.sort(others)
+    return np.asarray(ordered.take(ordered.searchsorted(segments), mode="clip") == segments)
+
+
+def find_causes(
+    network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path
+) -> tuple[list[Finding], Support]:
+    """Return an irreducible set of findings that lifts every rival to the corridor's length."""
+    corridor, spans, lower, delay, surcharge, preference = rivals
+    upper = lower + delay + surcharge
+    tau = named_tau(DEFAULT_TAU, lower, upper)
+    solved = solve_corridor(corridor, lower, upper, tau)
+    assert solved is not None, "no rival is below the corridor's length once it is delayed"
+    added = solved[0] - lower
+    raised = np.flatnonzero(added > 0)
+    support = Support(spans.segment[raised], added[raised], float(tau[raised] @ added[raised]))
+
+    seeds = np.concatenate([support.segment, usual.spans.segment])
+    features, found = _grow(network, costs, seeds, np.concatenate([spans.segment, usual.spans.segment]))
+    feature, usual_feature = np.where(delay > 0, found[: len(lower)], NONE), found[len(lower) :]
+    feature_count = len(features.heavy)
+    order = _clearing_order(
+        network, features, feature, raised, delay, _totals(usual_feature, usual.delay_ms, feature_count)
+    )
+    # Preferences come last, so that they are kept rather than a jam on a road that is avoided anyway.
+    place_in_order = np.full(feature_count + 1, NONE, np.int32)
+    place_in_order[order] = np.arange(len(order))
+    group = np.array(
+        [place_in_order[feature], np.where(surcharge > 0, preference + len(order), NONE)], np.int32
+    )
+    group_count = len(order) + len(costs.surcharges.shunned_traits)
+    first, arcs = irreducible_groups(corridor, lower, np.array([delay, surcharge]), group, group_count)
+
+    findings = []
+    for kept in np.flatnonzero(first[1:] > first[:-1]).tolist():
+        rival, wish = arcs[first[kept] : first[kept + 1]], kept - len(order)
+        on_rival = rival[group[int(wish >= 0), rival] == kept]
+        on_usual = usual.preference == wish if wish >= 0 else usual_feature == order[kept]
+        # A jam that the usual route meets only where both routes run together spoils some other rival.
+        usually_met = bool(
+            on_usual.any()
+            and is_among(usual.spans.segment[on_usual], spans.segment[(group == kept).any(axis=0)]).any()
+        )
+        met = usual.spans.select(on_usual) if usually_met else spans.select(on_rival)
+        if wish >= 0:
+            findings.append(
+                Finding(np.unique(spans.segment[group[1] == kept]), met, 0.0, False, usually_met, wish, rival)
+            )
+        else:
+            delay_ms = float((usual.delay_ms[on_usual] if usually_met else delay[on_rival]).sum())
+            heavy = bool(features.heavy[order[kept]])
+            findings.append(Finding(features.of(order[kept]), met, delay_ms, heavy, usually_met, NONE, rival))
+    return findings, support
+
+
+def delays_on(network: RoadNetwork, costs: Costs, path: Path, least_ms: float) -> list[Finding]:
+    """Return the features that delay a path by `least_ms` or more, in no particular order."""
+    if not path.delay_ms.sum() >= max(least_ms, 1):
+        return []
+    features, feature = _grow(network, costs, path.spans.segment[path.delay_ms > 0], path.spans.segment)
+    delay_ms = _totals(feature, path.delay_ms, len(features.heavy))
+    return [
+        Finding(
+            features.of(f),
+            path.spans.select(feature == f),
+            float(delay_ms[f]),
+            bool(features.heavy[f]),
+            False,
+        )
+        for f in np.flatnonzero(delay_ms >= max(least_ms, 1)).tolist()
+    ]
+
+
+def find_cut(trip: Trip, costs: Costs, usual: Path) -> list[Finding]:
+    """Return closures that together block every route, and of which none can be spared."""
+
+    def passable(closures: list[Finding]) -> Path | None:
+        delay_ms = np.zeros(len(costs.delays.delay_ms), np.float32)
+        for closure in closures:
+            delay_ms[closure.segments] = np.inf
+        delay_ms.flags.writeable = False
+        return trip.best(costs._replace(delays=costs.delays._replace(delay_ms=delay_ms)))
+
+    cut: list[Finding] = []
+    path: Path | None = usual
+    while path is not None:
+        closures = delays_on(trip.network, costs, trip.measure(costs, path.spans), np.inf)
+        cut += [closure._replace(on_usual_route=path is usual) for closure in closures]
+        path = passable(cut)
+    for index in range(len(cut) - 1, -1, -1):
+        if len(cut) > 1 and passable(cut[:index] + cut[index + 1 :]) is None:
+            del cut[index]
+    return cut
+
+
+def _grow(network: RoadNetwork, costs: Costs, seeds: Ints, asked: Ints) -> tuple[Features, Ints]:
+    return grow_features(costs.delays, network._tables.segments, network._tables.links.length_m, seeds, asked)
+
+
+def _totals(feature: Ints, values: Floats, feature_count: int) -> Floats:
+    return np.bincount(feature + 1, values, feature_count + 1)[1:].astype(np.float64)
+
+
+def _is_notable(heavy: Flags | bool, delay_ms: Floats | float) -> Flags:
+    return np.asarray((delay_ms >= _NOTABLE_MILD_MS) | (heavy & (delay_ms >= _NOTABLE_HEAVY_MS)))
+
+
+def _clearing_order(
+    network: RoadNetwork, features: Features, feature: Ints, raised: Ints, delay: Floats, usual_ms: Floats
+) -> Ints:
+    """Order the SVE's features, and the usual route's notable ones, from the least worth naming to the most."""
+    count, ways = len(features.heavy), network._tables.ways
+    on_usual = usual_ms > 0
+    supported = np.bincount(feature[raised] + 1, minlength=count + 1)[1:] > 0
+    delay_ms = np.where(on_usual, usual_ms, _totals(feature[raised], delay[raised], count))
+    notable = _is_notable(features.heavy, delay_ms)
+    candidates = np.flatnonzero(supported | (notable & on_usual))
+    if len(candidates) < 2:
+        return candidates.astype(np.int32)
+    start = features.segments[features.first[:-1]]
+    way = network._tables.links.way[start >> 1]
+    length_m = np.add.reduceat(network._tables.links.length_m[features.segments >> 1], features.first[:-1])
+    salience = delay_ms * np.where(features.heavy, _HEAVY_SALIENCE, 1)
+    keys = (start, length_m / (1 + ways.rank[way]), salience, on_usual, notable)
+    return candidates[np.lexsort([key[candidates] for key in keys])].astype(np.int32)

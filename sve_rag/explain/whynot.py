@@ -1,0 +1,199 @@
+"""`why_not`: why does my route not use that road?"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import Ints
+from sve_rag.errors import InputError, PlaceError
+from sve_rag.explain.alternatives import Wanted, best_via
+from sve_rag.explain.costs import Costs, Path
+from sve_rag.explain.describing import name_causes, name_route, stale_s
+from sve_rag.explain.findings import Finding, delays_on, find_cut, is_among
+from sve_rag.explain.preferences import NO_PREFERENCES
+from sve_rag.explain.results import Verdict, WhyNot
+from sve_rag.explain.trip import Trip, anchors
+from sve_rag.network.geometry import Spans, coordinates, east_north_m, end_points
+from sve_rag.network.named_roads import NamedRoad, find_road, road_segments
+from sve_rag.network.naming import namer
+from sve_rag.network.network import RoadNetwork
+from sve_rag.network.places import Place, PlaceLike, resolve
+from sve_rag.network.roads import Road
+from sve_rag.network.signs import names_a_structure
+from sve_rag.network.snapping import MAX_SNAP_M
+from sve_rag.network.spatial import nearby
+from sve_rag.traffic.live import LiveTraffic, current
+from sve_rag.traffic.snapshot import Traffic
+
+# To use a road is to follow it for this share of the trip, within limits, or for much of its own length.
+_USED_TRIP_SHARE = 0.1
+_USED_M = (200.0, 3000.0)
+_USED_ROAD_SHARE = 0.4
+_PASSING_M = {"town": 600.0, "district": 300.0}
+_PASSING_OTHER_M = 60.0
+_MIN_DELAY_MS = 10_000
+_TIED_MS = 30_000
+
+
+class _Target(NamedTuple):
+    road: Road
+    segments: Ints
+    is_place: bool
+
+
+def why_not(
+    network: RoadNetwork,
+    origin: PlaceLike | Place,
+    destination: PlaceLike | Place,
+    road: PlaceLike | Place,
+    traffic: Traffic | LiveTraffic | None = None,
+) -> WhyNot:
+    """Return the true reason why today's route does not use `road`: a name, a ref, a bridge or a place."""
+    snapshot = current(network, traffic)
+    if road is None or isinstance(road, Traffic | LiveTraffic):
+        raise InputError("Name the road, bridge or place to ask about, before the traffic.")
+    start, end, target = resolve(network, origin), resolve(network, destination), _target(network, road)
+    costs = Costs(snapshot._delays, NO_PREFERENCES.surcharges, False)
+    with Trip.between(network, start, end) as trip:
+        today, usual = trip.best(costs), trip.best(costs, loaded=False)
+        answer = WhyNot(
+            verdict="no_route",
+            road=target.road,
+            is_place=target.is_place,
+            origin=start,
+            destination=end,
+            route=today and name_route(network, snapshot, today),
+            stale_s=stale_s(snapshot),
+            _traffic=snapshot,
+        )
+        if today is None or usual is None:
+            return replace(
+                answer, causes=name_causes(network, snapshot, find_cut(trip, costs, usual) if usual else [])
+            )
+        wanted = _wanted(network, target, today)
+        if today.spans.length_m[is_among(today.spans.segment, target.segments)].sum() >= wanted.least_m:
+            return replace(answer, verdict="on_route")
+        if barred := _barred(trip, target, start, end, usual):
+            return replace(answer, verdict=barred)
+        usual_ms = float(usual.usual_ms.sum())
+        clear_day = best_via(trip, costs, wanted, usual_ms, loaded=False)
+        if clear_day is None:
+            wanted = wanted._replace(least_m=wanted.least_m / 4)
+            clear_day = best_via(trip, costs, wanted, usual_ms, loaded=False)
+        if clear_day is None:
+            return answer
+        now = best_via(trip, costs, wanted, usual_ms, loaded=True) if clear_day.delay_ms.any() else clear_day
+
+    verdict, findings = _compare(network, costs, target, today, clear_day, now)
+    alternative = clear_day if now is None or verdict == "closed" else now
+    return replace(
+        answer,
+        verdict=verdict,
+        causes=name_causes(network, snapshot, findings),
+        alternative=name_route(network, snapshot, alternative),
+        extra_s=None if verdict == "closed" else max(0.0, alternative.now_ms - today.now_ms) / 1000,
+        clear_day_extra_s=max(0.0, float(clear_day.usual_ms.sum()) - usual_ms) / 1000,
+    )
+
+
+def _compare(
+    network: RoadNetwork, costs: Costs, target: _Target, today: Path, clear_day: Path, now: Path | None
+) -> tuple[Verdict, list[Finding]]:
+    """The delays that count are those on the natural way through the road, and not on today's route too."""
+    apart = ~is_among(clear_day.spans.segment, today.spans.segment)
+    findings = delays_on(
+        network, costs, clear_day._replace(delay_ms=np.where(apart, clear_day.delay_ms, 0)), _MIN_DELAY_MS
+    )
+    closures = [finding for finding in findings if finding.delay_ms == np.inf]
+    on_road = [closure for closure in closures if is_among(closure.met.segment, target.segments).any()]
+    if now is None or (on_road and not target.is_place):
+        return "closed", on_road or closures
+    extra_ms = now.now_ms - today.now_ms
+    own_extra_ms = float(clear_day.usual_ms.sum() - today.usual_ms.sum())
+    traffic_decides = findings and (
+        own_extra_ms <= 0 or extra_ms - own_extra_ms >= max(_TIED_MS, extra_ms / 3)
+    )
+    return ("slower_now", findings) if traffic_decides else ("slower", [])
+
+
+def _target(network: RoadNetwork, asked: PlaceLike | Place) -> _Target:
+    """An exact name wins over a loose one, and then a road over a place."""
+    if isinstance(asked, str) and (named := find_road(network, asked, loosely=False)):
+        return _road_target(network, named)
+    try:
+        place = resolve(network, asked)
+    except PlaceError:
+        if isinstance(asked, str) and (named := find_road(network, asked)):
+            return _road_target(network, named)
+        raise
+    if place.kind == "road" and (
+        named := find_road(network, str(asked)) or find_road(network, place.name or "")
+    ):
+        return _road_target(network, named)
+    tables = network._tables
+    if place.kind == "car_free_road":
+        return _Target(Road("road", place.name), np.empty(0, np.int32), False)
+    nearest = anchors(network, place, departing=False).segment
+    near = nearby(tables.boxes, tables.links, place.lat, place.lon, MAX_SNAP_M)
+    reach_m = near.distance_m[near.link == nearest[0] >> 1].min() + _PASSING_M.get(
+        place.kind, _PASSING_OTHER_M
+    )
+    links = near.link[near.distance_m <= reach_m]
+    if place.name and names_a_structure(place.name):
+        # A bridge's name is often on its outline alone.
+        carried = [link for link in links.tolist() if namer(network).signed(2 * link).signs.structure]
+        if carried:
+            return _Target(
+                Road("bridge", place.name), _drivable(network, 2 * np.array(carried, np.int32)), False
+            )
+    spans = Spans.whole(tables.links, nearest[:1])
+    road = (
+        Road("road", place.name) if place.name else namer(network).describe(spans, namer(network).runs(spans))
+    )
+    return _Target(road, _drivable(network, 2 * links), True)
+
+
+def _road_target(network: RoadNetwork, named: NamedRoad) -> _Target:
+    segments = _drivable(network, road_segments(network._tables, named.ways)[::2])
+    runs = namer(network).runs(Spans.whole(network._tables.links, segments))
+    known = (road for run in runs for road in (run.signed.structure, run.signed.road) if road)
+    is_ref = any(named.name in run.signed.signs.refs for run in runs)
+    road = next(
+        (road for road in known if named.name in (road.name, road.label)), Road("road", named.name, is_ref)
+    )
+    # Ramps often carry the name of the road that they lead to.
+    main = np.array([namer(network).signed(segment).road is not None for segment in segments.tolist()])
+    return _Target(road, segments[main] if main.any() else segments, False)
+
+
+def _drivable(network: RoadNetwork, forward: Ints) -> Ints:
+    segments = np.append(forward, forward + 1).astype(np.int32)
+    return segments[network._tables.segments.speed_kph[segments] > 0]
+
+
+def _wanted(network: RoadNetwork, target: _Target, today: Path) -> Wanted:
+    if target.is_place or not len(target.segments):
+        return Wanted(target.segments, 1e-3)
+    one_direction_m = network._tables.links.length_m[target.segments >> 1].sum() / 2
+    trip_m = float(today.spans.length_m.sum())
+    least_m = min(
+        np.clip(_USED_TRIP_SHARE * trip_m, *_USED_M), _USED_ROAD_SHARE * one_direction_m, trip_m / 2
+    )
+    return Wanted(target.segments, max(1e-3, float(least_m)))
+
+
+def _barred(trip: Trip, target: _Target, start: Place, end: Place, usual: Path) -> Verdict | None:
+    tables, segments = trip.network._tables, target.segments
+    if is_among(usual.spans.segment, segments).any():
+        return None
+    if not trip.may_enter(segments).any():
+        return None if target.is_place else "no_access"
+    tails, heads = (
+        coordinates(tables.links, end_points(tables.links, ends)) for ends in (segments ^ 1, segments)
+    )
+    steps_m = np.array(east_north_m(*tails, *heads))
+    flow, trip_m = steps_m.sum(axis=1), np.array(east_north_m(start.lat, start.lon, end.lat, end.lon))
+    one_way = np.hypot(*flow) > 0.7 * np.hypot(*steps_m).sum()
+    against = flow @ trip_m < -0.5 * np.hypot(*flow) * np.hypot(*trip_m)
+    return "one_way" if one_way and against and not target.is_place else None
