@@ -1,0 +1,5 @@
+"""Results as words, through jinja2 templates, and as a picture."""
+
+from sve_rag.rendering.text import render
+
+__all__ = ["render"]

@@ -1,0 +1,117 @@
+"""Choose what a sentence will mention. The choice is the same in every language."""
+
+from dataclasses import dataclass
+from datetime import UTC
+
+from sve_rag.explain.results import Cause, Detour, Explanation, WhyNot
+
+_MAX_NAMED = 2
+_MAX_DETOURS = 2
+_MIN_SECOND_SHARE = 0.15
+_MIN_SECOND_DETOUR_SHARE = 0.2
+_CLOSE_S = 60.0
+_LARGE_UNEXPLAINED_S = 120.0
+_LARGE_OFF_MAP_M = 500.0
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A cause, and how to speak of it.
+
+    It is `located` by its cross streets where its road's name alone would mislead. `days_left` counts the
+    midnights until it ends, and `in_utc` means that the local time of its end is unknown.
+    """
+
+    cause: Cause
+    located: bool
+    days_left: int | None
+    in_utc: bool
+
+
+@dataclass(frozen=True)
+class Gist:
+    """`named` are the traffic causes to lead with, `also` one that spoils another way, and `others` the rest.
+
+    `diffuse`: no cause stands out. `close`: the routes are within a minute. `assumed`: the times rest on an
+    estimate of ours. `unexplained` and `off_map`: large enough to mention. `delay` is the worst on the route.
+    """
+
+    named: tuple[Mention, ...]
+    mentions: tuple[Mention, ...]
+    also: Mention | None = None
+    others: tuple[Cause, ...] = ()
+    preferences: tuple[Cause, ...] = ()
+    detours: tuple[Detour, ...] = ()
+    delay: Mention | None = None
+    diffuse: bool = False
+    close: bool = False
+    assumed: bool = False
+    unexplained: bool = False
+    off_map: bool = False
+
+
+def gist(result: Explanation | WhyNot) -> Gist:
+    mentions = tuple(_mention(result, cause) for cause in result.causes if cause.kind != "preference")
+    named = _leading(mentions)
+    said = {mention.cause.label for mention in named}
+    if isinstance(result, WhyNot):
+        others = tuple(mention.cause for mention in mentions if mention.cause.label not in said)
+        assumed = any(route and route.assumed for route in (result.route, result.alternative))
+        return Gist(named, mentions, others=others, assumed=assumed)
+
+    spoilers = (
+        m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said
+    )
+    also = next(spoilers, None)
+    said |= {also.cause.label} if also else set()
+    delays_s = [mention.cause.delay_s or 0.0 for mention in mentions]
+    return Gist(
+        named,
+        mentions,
+        also,
+        others=tuple(mention.cause for mention in mentions if mention.cause.label not in said),
+        preferences=tuple(cause for cause in result.causes if cause.kind == "preference"),
+        detours=_main_detours(result.detours),
+        delay=_mention(result, result.delays[0]) if result.delays else None,
+        diffuse=len(mentions) > 2 and not mentions[0].cause.notable and delays_s[0] < sum(delays_s) / 2,
+        close=result.saved_s is not None and 0 <= result.saved_s < _CLOSE_S,
+        assumed=any(route and route.assumed for route in (result.route, result.usual_route)),
+        unexplained=result.unexplained_s >= _LARGE_UNEXPLAINED_S,
+        off_map=result.off_map_m >= _LARGE_OFF_MAP_M,
+    )
+
+
+def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
+    still_driven = result.route is not None and bool(cause._names & result.route._names)
+    asked_about = isinstance(result, WhyNot) and result.road.name in cause._names
+    until, now = cause.until, result._traffic.at
+    days_left = until and (until.date() - now.astimezone(until.tzinfo).date()).days
+    in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result._traffic._timezone
+    located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
+    return Mention(cause, located, days_left, in_utc)
+
+
+def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
+    """The first cause, and another only if it is of the same rank and not dwarfed by it."""
+    named = list(mentions[:1])
+    for mention in mentions[1:]:
+        first, cause = named[0].cause, mention.cause
+        comparable = cause.delay_s is None or cause.delay_s >= _MIN_SECOND_SHARE * (first.delay_s or 0)
+        same_rank = (cause.notable, cause.on_usual_route) == (first.notable, first.on_usual_route)
+        if len(named) < _MAX_NAMED and comparable and same_rank and cause.label != first.label:
+            named.append(mention)
+    return tuple(named)
+
+
+def _main_detours(detours: tuple[Detour, ...]) -> tuple[Detour, ...]:
+    """The longest ones with different roads, in driving order."""
+    chosen: list[Detour] = []
+    for detour in sorted(detours, key=lambda detour: detour.length_m, reverse=True):
+        if not chosen or (
+            len(chosen) < _MAX_DETOURS
+            and detour.road not in (None, chosen[0].road)
+            and chosen[0].road is not None
+            and detour.length_m >= _MIN_SECOND_DETOUR_SHARE * chosen[0].length_m
+        ):
+            chosen.append(detour)
+    return tuple(detour for detour in detours if any(detour is other for other in chosen))
