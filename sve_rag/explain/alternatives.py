@@ -92,9 +92,7 @@ def _following(graph: Digraph, segment: Ints, on_road: Flags, next_on_road: Ints
 
 
 @kernel
-def _follow(
-    following: Ints, weight: Floats, length_m: Floats, entries: Ints, least_m: float
-) -> tuple[Ints, Floats]:
+def _follow(following: Ints, weight: Floats, length_m: Floats, entries: Ints, least_m: float) -> tuple[Ints, Floats]:
     """From each entry, return the arc at which `least_m` is reached and the weight so far, or infinity."""
     exits, along = entries.copy(), np.zeros(len(entries))
     for index in range(len(entries)):

@@ -66,9 +66,7 @@ def offset_on(anchors: Anchors, segment: int) -> float:
 
 
 @leaf_kernel
-def _span_weight(
-    graph: Graph, costs: Costs, loaded: bool, segment: int, start_m: float, end_m: float
-) -> float:
+def _span_weight(graph: Graph, costs: Costs, loaded: bool, segment: int, start_m: float, end_m: float) -> float:
     usual, delay, surcharge = span_costs(graph, costs, segment, start_m, end_m)
     return usual + delay + surcharge if loaded else usual
 
@@ -151,9 +149,7 @@ def explore(
             return slot_count
         if slot_count > most_slots:
             return NONE
-        first, last = (
-            (0, 0) if slot == TARGET else (first_out[vertex_of[slot]], first_out[vertex_of[slot] + 1])
-        )
+        first, last = (0, 0) if slot == TARGET else (first_out[vertex_of[slot]], first_out[vertex_of[slot] + 1])
 
 
 @kernel
@@ -185,9 +181,7 @@ def is_cut_off(graph: Graph, junctions: Junctions, speed_kph: Singles, costs: Co
     seen = set(pending)
     while pending and len(seen) < _MAX_POCKET_JUNCTIONS:
         junction = pending.pop()
-        for leaving in junctions.leaving[
-            junctions.first_leaving[junction] : junctions.first_leaving[junction + 1]
-        ]:
+        for leaving in junctions.leaving[junctions.first_leaving[junction] : junctions.first_leaving[junction + 1]]:
             entering, before = leaving ^ 1, wide(graph.end_junction[leaving])
             if offset_on(ends.origin, entering) >= 0:
                 return False

@@ -74,9 +74,7 @@ class Path(NamedTuple):
 
 def search_graph(network: RoadNetwork) -> Graph:
     turns, segments, links, _, ways, *_ = network._tables
-    return Graph(
-        *turns, segments.time_ms, segments.end_junction, segments.zone, links.length_m, links.way, ways.traits
-    )
+    return Graph(*turns, segments.time_ms, segments.end_junction, segments.zone, links.length_m, links.way, ways.traits)
 
 
 @leaf_kernel
@@ -104,15 +102,11 @@ def preference_against(graph: Graph, surcharges: Surcharges, segment: int) -> tu
 
 
 @leaf_kernel
-def span_costs(
-    graph: Graph, costs: Costs, segment: int, start_m: float, end_m: float
-) -> tuple[float, float, float]:
+def span_costs(graph: Graph, costs: Costs, segment: int, start_m: float, end_m: float) -> tuple[float, float, float]:
     """Return a span's usual weight, the weight that its delay adds, and its surcharge."""
     share = (end_m - start_m) / graph.length_m[segment >> 1]
     usual = (
-        np.ceil((end_m - start_m) * WEIGHT_PER_METRE)
-        if costs.by_distance
-        else np.rint(share * graph.time_ms[segment])
+        np.ceil((end_m - start_m) * WEIGHT_PER_METRE) if costs.by_distance else np.rint(share * graph.time_ms[segment])
     )
     delay = _delay_ms(costs.delays, segment, start_m, end_m, share)
     if costs.by_distance and delay < np.inf:
@@ -142,8 +136,6 @@ def measure(graph: Graph, costs: Costs, spans: Spans) -> Path:
         share = (end_m - start_m) / graph.length_m[segment >> 1]
         path.usual_ms[index] = turn_ms + np.rint(share * graph.time_ms[segment])
         path.delay_ms[index] = _delay_ms(costs.delays, segment, start_m, end_m, share)
-        path.weight[index] = span_costs(graph, costs, segment, start_m, end_m)[0] + turn_ms * (
-            not costs.by_distance
-        )
+        path.weight[index] = span_costs(graph, costs, segment, start_m, end_m)[0] + turn_ms * (not costs.by_distance)
         path.preference[index] = preference_against(graph, costs.surcharges, segment)[0]
     return path

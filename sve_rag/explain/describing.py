@@ -129,9 +129,7 @@ def _names(runs: list[Run]) -> frozenset[str]:
 
 
 def _osm_way_ids(network: RoadNetwork, segments: Ints) -> tuple[int, ...]:
-    return tuple(
-        dict.fromkeys(network._tables.ways.osm_way_id[network._tables.links.way[segments >> 1]].tolist())
-    )
+    return tuple(dict.fromkeys(network._tables.ways.osm_way_id[network._tables.links.way[segments >> 1]].tolist()))
 
 
 @leaf_kernel

@@ -45,12 +45,7 @@ def _severity(delays: Delays, roads: Segments, segment: int) -> int:
 def _neighbour(delays: Delays, roads: Segments, length_m: Singles, along: Ints, segment: int) -> int:
     """Return the next segment of the same jam or closure, or NONE. A jam may have a gap at a junction."""
     closed, gap_m, other = delays.delay_ms[segment] == np.inf, 0.0, along[segment]
-    while (
-        other != NONE
-        and delays.delay_ms[other] == 0
-        and not closed
-        and gap_m + length_m[other >> 1] <= _MAX_GAP_M
-    ):
+    while other != NONE and delays.delay_ms[other] == 0 and not closed and gap_m + length_m[other >> 1] <= _MAX_GAP_M:
         gap_m, other = gap_m + length_m[other >> 1], along[other]
     continues = other != NONE and delays.delay_ms[other] > 0 and (delays.delay_ms[other] == np.inf) == closed
     return wide(other) if continues else NONE

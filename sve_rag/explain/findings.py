@@ -71,9 +71,7 @@ def is_among(segments: Ints, others: Ints) -> Flags:
     return np.asarray(ordered.take(ordered.searchsorted(segments), mode="clip") == segments)
 
 
-def find_causes(
-    network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path
-) -> tuple[list[Finding], Support]:
+def find_causes(network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path) -> tuple[list[Finding], Support]:
     """Return an irreducible set of findings that lifts every rival to the corridor's length."""
     corridor, spans, lower, delay, surcharge, preference = rivals
     upper = lower + delay + surcharge
@@ -94,9 +92,7 @@ def find_causes(
     # Preferences come last, so that they are kept rather than a jam on a road that is avoided anyway.
     place_in_order = np.full(feature_count + 1, NONE, np.int32)
     place_in_order[order] = np.arange(len(order))
-    group = np.array(
-        [place_in_order[feature], np.where(surcharge > 0, preference + len(order), NONE)], np.int32
-    )
+    group = np.array([place_in_order[feature], np.where(surcharge > 0, preference + len(order), NONE)], np.int32)
     group_count = len(order) + len(costs.surcharges.shunned_traits)
     first, arcs = irreducible_groups(corridor, lower, np.array([delay, surcharge]), group, group_count)
 
@@ -107,8 +103,7 @@ def find_causes(
         on_usual = usual.preference == wish if wish >= 0 else usual_feature == order[kept]
         # A jam that the usual route meets only where both routes run together spoils some other rival.
         usually_met = bool(
-            on_usual.any()
-            and is_among(usual.spans.segment[on_usual], spans.segment[(group == kept).any(axis=0)]).any()
+            on_usual.any() and is_among(usual.spans.segment[on_usual], spans.segment[(group == kept).any(axis=0)]).any()
         )
         met = usual.spans.select(on_usual) if usually_met else spans.select(on_rival)
         if wish >= 0:

@@ -30,9 +30,7 @@ _SPELLINGS: dict[str, PreferenceKind] = {kind: kind for kind in _TRAITS} | {
     "toll": "tolls",
 }
 _SPELLINGS |= {"dirt": "unpaved", "gravel": "unpaved"}
-_SPELLINGS |= {
-    word + plural: "motorways" for word in ("motorway", "highway", "freeway") for plural in ("", "s")
-}
+_SPELLINGS |= {word + plural: "motorways" for word in ("motorway", "highway", "freeway") for plural in ("", "s")}
 
 
 class Preference(NamedTuple):
@@ -74,9 +72,7 @@ def _way_factors(network: RoadNetwork, label: str, factors: Mapping[int, float])
     try:
         ids, values = np.array(list(factors.keys()), np.int64), np.array(list(factors.values()), np.float64)
     except (AttributeError, TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"The penalty {quoted(label)} must map OSM way ids to factors, like {{4821: 1.5}}."
-        ) from None
+        raise InputError(f"The penalty {quoted(label)} must map OSM way ids to factors, like {{4821: 1.5}}.") from None
     if len(bad := np.flatnonzero(~((values >= 1) & (values <= MAX_PENALTY_FACTOR)))):
         raise InputError(
             f"The penalty {quoted(label)} gives way {ids[bad[0]]} the factor {values[bad[0]]}. Use 1 to "

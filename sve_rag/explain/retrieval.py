@@ -74,18 +74,12 @@ def retrieve(
     if today is None or usual is None:
         return Explanation(status="no_route", route=None, usual_route=usual_route, causes=causes, **common)  # type: ignore[arg-type]
 
-    preference_s = (
-        sum(leg.best.now_ms - leg.fastest.now_ms for leg in legs if leg.best and leg.fastest) / 1000
-    )
+    preference_s = sum(leg.best.now_ms - leg.fastest.now_ms for leg in legs if leg.best and leg.fastest) / 1000
     if shortest:
         causes = (*_shortest_cause(network, today, usual, causes), *causes)
     unexplained_s = sum(map(unexplained_ms, legs)) / 1000 if route is not None else 0.0
     diverted = bool(causes) or unexplained_s >= _SAME_ROUTE_S
-    detours = (
-        find_detours(network, today.spans, usual.spans, causes, only_caused=route is not None)
-        if diverted
-        else ()
-    )
+    detours = find_detours(network, today.spans, usual.spans, causes, only_caused=route is not None) if diverted else ()
     return Explanation(
         status="diverted" if diverted else "usual",
         route=usual_route if today is usual else name_route(network, snapshot, today),
@@ -94,9 +88,7 @@ def retrieve(
         detours=detours,
         delays=_delays(network, snapshot, costs, today, usual),
         preference_s=preference_s,
-        unmet=tuple(
-            wish for index, wish in enumerate(wishes) if wish.kind != "penalty" and index in today.preference
-        ),
+        unmet=tuple(wish for index, wish in enumerate(wishes) if wish.kind != "penalty" and index in today.preference),
         unexplained_s=unexplained_s,
         off_map_m=round(off_map_m, 1),
         sve=_raw_sve(network, legs),
@@ -109,9 +101,7 @@ def _joined(paths: Iterable[Path | None]) -> Path | None:
     return Path.joined(found) if found else None
 
 
-def _end_of_route(
-    network: RoadNetwork, given: PlaceLike | Place | None, point: list[float], verb: str
-) -> Place:
+def _end_of_route(network: RoadNetwork, given: PlaceLike | Place | None, point: list[float], verb: str) -> Place:
     if given is None:
         return Place(None, *point)  # type: ignore[arg-type]
     place = resolve(network, given)
@@ -129,18 +119,12 @@ def _shortest_cause(network: RoadNetwork, today: Path, usual: Path, causes: tupl
     if not len(skipped.segment) or (causes and usual.spans.length_m.sum() <= today.spans.length_m.sum()):
         return []
     return [
-        preference_cause(
-            network, Finding(skipped.segment, skipped, 0.0, False, True, NONE), Preference("shortest")
-        )
+        preference_cause(network, Finding(skipped.segment, skipped, 0.0, False, True, NONE), Preference("shortest"))
     ]
 
 
-def _delays(
-    network: RoadNetwork, traffic: Traffic, costs: Costs, today: Path, usual: Path
-) -> tuple[Cause, ...]:
-    findings = sorted(
-        delays_on(network, costs, today, _MIN_LISTED_DELAY_MS), key=lambda f: f.importance, reverse=True
-    )
+def _delays(network: RoadNetwork, traffic: Traffic, costs: Costs, today: Path, usual: Path) -> tuple[Cause, ...]:
+    findings = sorted(delays_on(network, costs, today, _MIN_LISTED_DELAY_MS), key=lambda f: f.importance, reverse=True)
     listed = [
         finding._replace(on_usual_route=bool(is_among(finding.met.segment, usual.spans.segment).any()))
         for finding in findings[:_MAX_LISTED_DELAYS]
@@ -152,6 +136,4 @@ def _raw_sve(network: RoadNetwork, legs: list[Leg]) -> RawSve:
     segments, added, valuations = zip(*(leg.support for leg in legs), strict=True)
     ways = network._tables.links.way[np.concatenate(segments) >> 1]
     added_s = np.concatenate(added) / 1000
-    return RawSve(
-        tuple(network._tables.ways.osm_way_id[ways].tolist()), tuple(added_s.tolist()), sum(valuations)
-    )
+    return RawSve(tuple(network._tables.ways.osm_way_id[ways].tolist()), tuple(added_s.tolist()), sum(valuations))

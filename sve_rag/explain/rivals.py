@@ -24,9 +24,7 @@ class Rivals(NamedTuple):
 
 
 @kernel
-def collect_rivals(
-    graph: Graph, costs: Costs, ends: Ends, work: Workspace, slot_count: int, length: float
-) -> Rivals:
+def collect_rivals(graph: Graph, costs: Costs, ends: Ends, work: Workspace, slot_count: int, length: float) -> Rivals:
     """Gather what a clear-day `explore`, bounded by `length`, has just settled."""
     most = 2 * len(ends.origin.segment)
     for slot in range(TARGET + 1, slot_count):
@@ -56,9 +54,7 @@ def collect_rivals(
 
     count = len(corridor.arcs)
     spans = Spans(np.empty(count, np.int32), np.empty(count), np.empty(count))
-    rivals = Rivals(
-        corridor, spans, np.empty(count), np.empty(count), np.empty(count), np.empty(count, np.int32)
-    )
+    rivals = Rivals(corridor, spans, np.empty(count), np.empty(count), np.empty(count), np.empty(count, np.int32))
     for index, arc in enumerate(corridor.arcs):
         segment = wide(segments[arc])
         start_m, end_m = _extent_m(graph, ends, segment, tail[arc] == SOURCE, head[arc] == TARGET)

@@ -77,9 +77,7 @@ def explainable_causes(
             return findings, support
         delay, surcharge = rivals.delay.copy(), rivals.surcharge.copy()
         for finding in bystanders:
-            (delay if finding.preference == NONE else surcharge)[
-                is_among(rivals.spans.segment, finding.segments)
-            ] = 0
+            (delay if finding.preference == NONE else surcharge)[is_among(rivals.spans.segment, finding.segments)] = 0
         rivals = rivals._replace(delay=delay, surcharge=surcharge)
 
 

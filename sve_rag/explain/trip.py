@@ -31,9 +31,7 @@ class Trip:
 
     @classmethod
     def between(cls, network: RoadNetwork, origin: Place, destination: Place) -> Self:
-        return cls(
-            network, anchors(network, origin, departing=True), anchors(network, destination, departing=False)
-        )
+        return cls(network, anchors(network, origin, departing=True), anchors(network, destination, departing=False))
 
     def __enter__(self) -> Self:
         try:
@@ -58,9 +56,7 @@ class Trip:
     def best(self, costs: Costs, *, loaded: bool = True) -> Path | None:
         """Return the cheapest path, with its delays and surcharges or on a clear day. None if there is none."""
         if self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED) == NONE:
-            if is_cut_off(
-                self._graph, self._tables.junctions, self._tables.segments.speed_kph, costs, self._ends
-            ):
+            if is_cut_off(self._graph, self._tables.junctions, self._tables.segments.speed_kph, costs, self._ends):
                 return None
             self._explore(costs, loaded, np.inf, _UNLIMITED)
         return self._found(costs)
@@ -85,9 +81,7 @@ class Trip:
             segment, offset_m = (column[0].item() for column in ends.destination)
             lat, lon = shape(tables.links, segment, offset_m, offset_m)[0].tolist()
             ends = ends._replace(destination_lat=lat, destination_lon=lon)
-        return explore(
-            self._graph, tables.links, tables.hierarchy, costs, ends, self._work, loaded, bound, most_slots
-        )
+        return explore(self._graph, tables.links, tables.hierarchy, costs, ends, self._work, loaded, bound, most_slots)
 
     def _found(self, costs: Costs) -> Path | None:
         if not self._work.settled[TARGET]:

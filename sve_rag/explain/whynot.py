@@ -68,9 +68,7 @@ def why_not(
             _traffic=snapshot,
         )
         if today is None or usual is None:
-            return replace(
-                answer, causes=name_causes(network, snapshot, find_cut(trip, costs, usual) if usual else [])
-            )
+            return replace(answer, causes=name_causes(network, snapshot, find_cut(trip, costs, usual) if usual else []))
         wanted = _wanted(network, target, today)
         if today.spans.length_m[is_among(today.spans.segment, target.segments)].sum() >= wanted.least_m:
             return replace(answer, verdict="on_route")
@@ -111,9 +109,7 @@ def _compare(
         return "closed", on_road or closures
     extra_ms = now.now_ms - today.now_ms
     own_extra_ms = float(clear_day.usual_ms.sum() - today.usual_ms.sum())
-    traffic_decides = findings and (
-        own_extra_ms <= 0 or extra_ms - own_extra_ms >= max(_TIED_MS, extra_ms / 3)
-    )
+    traffic_decides = findings and (own_extra_ms <= 0 or extra_ms - own_extra_ms >= max(_TIED_MS, extra_ms / 3))
     return ("slower_now", findings) if traffic_decides else ("slower", [])
 
 
@@ -127,30 +123,22 @@ def _target(network: RoadNetwork, asked: PlaceLike | Place) -> _Target:
         if isinstance(asked, str) and (named := find_road(network, asked)):
             return _road_target(network, named)
         raise
-    if place.kind == "road" and (
-        named := find_road(network, str(asked)) or find_road(network, place.name or "")
-    ):
+    if place.kind == "road" and (named := find_road(network, str(asked)) or find_road(network, place.name or "")):
         return _road_target(network, named)
     tables = network._tables
     if place.kind == "car_free_road":
         return _Target(Road("road", place.name), np.empty(0, np.int32), False)
     nearest = anchors(network, place, departing=False).segment
     near = nearby(tables.boxes, tables.links, place.lat, place.lon, MAX_SNAP_M)
-    reach_m = near.distance_m[near.link == nearest[0] >> 1].min() + _PASSING_M.get(
-        place.kind, _PASSING_OTHER_M
-    )
+    reach_m = near.distance_m[near.link == nearest[0] >> 1].min() + _PASSING_M.get(place.kind, _PASSING_OTHER_M)
     links = near.link[near.distance_m <= reach_m]
     if place.name and names_a_structure(place.name):
         # A bridge's name is often on its outline alone.
         carried = [link for link in links.tolist() if namer(network).signed(2 * link).signs.structure]
         if carried:
-            return _Target(
-                Road("bridge", place.name), _drivable(network, 2 * np.array(carried, np.int32)), False
-            )
+            return _Target(Road("bridge", place.name), _drivable(network, 2 * np.array(carried, np.int32)), False)
     spans = Spans.whole(tables.links, nearest[:1])
-    road = (
-        Road("road", place.name) if place.name else namer(network).describe(spans, namer(network).runs(spans))
-    )
+    road = Road("road", place.name) if place.name else namer(network).describe(spans, namer(network).runs(spans))
     return _Target(road, _drivable(network, 2 * links), True)
 
 
@@ -159,9 +147,7 @@ def _road_target(network: RoadNetwork, named: NamedRoad) -> _Target:
     runs = namer(network).runs(Spans.whole(network._tables.links, segments))
     known = (road for run in runs for road in (run.signed.structure, run.signed.road) if road)
     is_ref = any(named.name in run.signed.signs.refs for run in runs)
-    road = next(
-        (road for road in known if named.name in (road.name, road.label)), Road("road", named.name, is_ref)
-    )
+    road = next((road for road in known if named.name in (road.name, road.label)), Road("road", named.name, is_ref))
     # Ramps often carry the name of the road that they lead to.
     main = np.array([namer(network).signed(segment).road is not None for segment in segments.tolist()])
     return _Target(road, segments[main] if main.any() else segments, False)
@@ -177,9 +163,7 @@ def _wanted(network: RoadNetwork, target: _Target, today: Path) -> Wanted:
         return Wanted(target.segments, 1e-3)
     one_direction_m = network._tables.links.length_m[target.segments >> 1].sum() / 2
     trip_m = float(today.spans.length_m.sum())
-    least_m = min(
-        np.clip(_USED_TRIP_SHARE * trip_m, *_USED_M), _USED_ROAD_SHARE * one_direction_m, trip_m / 2
-    )
+    least_m = min(np.clip(_USED_TRIP_SHARE * trip_m, *_USED_M), _USED_ROAD_SHARE * one_direction_m, trip_m / 2)
     return Wanted(target.segments, max(1e-3, float(least_m)))
 
 
@@ -189,9 +173,7 @@ def _barred(trip: Trip, target: _Target, start: Place, end: Place, usual: Path) 
         return None
     if not trip.may_enter(segments).any():
         return None if target.is_place else "no_access"
-    tails, heads = (
-        coordinates(tables.links, end_points(tables.links, ends)) for ends in (segments ^ 1, segments)
-    )
+    tails, heads = (coordinates(tables.links, end_points(tables.links, ends)) for ends in (segments ^ 1, segments))
     steps_m = np.array(east_north_m(*tails, *heads))
     flow, trip_m = steps_m.sum(axis=1), np.array(east_north_m(start.lat, start.lon, end.lat, end.lon))
     one_way = np.hypot(*flow) > 0.7 * np.hypot(*steps_m).sum()

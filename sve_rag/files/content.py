@@ -68,13 +68,9 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"line {line}: a character is not valid {encoding}; retype it, or save as UTF-8"
-        ) from None
+        raise InputError(f"line {line}: a character is not valid {encoding}; retype it, or save as UTF-8") from None
     except (UnicodeError, LookupError):
-        raise InputError(
-            f"the encoding {quoted(encoding)} is not supported; save the file as UTF-8"
-        ) from None
+        raise InputError(f"the encoding {quoted(encoding)} is not supported; save the file as UTF-8") from None
     # Old DOS tools end a file with Ctrl-Z, and preallocated files end with NULs.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
@@ -122,9 +118,7 @@ def check_size(size: int, max_bytes: int) -> None:
 def check_unpacked_size(size: int, packed_bytes: int) -> None:
     """Refuse a compression bomb."""
     if size > _most_unpacked_bytes(packed_bytes):
-        raise InputError(
-            f"unpacks to over {MAX_GZIP_RATIO} times its size; if it is genuine, unpack it first"
-        )
+        raise InputError(f"unpacks to over {MAX_GZIP_RATIO} times its size; if it is genuine, unpack it first")
 
 
 @contextmanager

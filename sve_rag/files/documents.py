@@ -106,9 +106,7 @@ def parse_xml(text: str) -> Element:
     from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
     if _HTML_START.match(text):
-        raise InputError(
-            "this is a web page, perhaps an error or a login form; check the address and the key"
-        )
+        raise InputError("this is a web page, perhaps an error or a login form; check the address and the key")
     check_size(len(text), MAX_DOCUMENT_BYTES)
     _check_element_count(text.count("<") - text.count("</"))
     builder = _LocalNameBuilder()
@@ -148,9 +146,7 @@ def _local(name: str) -> str:
 def _json_fault(text: str, error: json.JSONDecodeError) -> str:
     if text.startswith(("//", "/*"), error.pos):
         return "JSON allows no comments; remove this one"
-    if "trailing comma" in error.msg or (
-        text[error.pos] in "]}" and text[: error.pos].rstrip().endswith(",")
-    ):
+    if "trailing comma" in error.msg or (text[error.pos] in "]}" and text[: error.pos].rstrip().endswith(",")):
         return "JSON allows no comma before a closing bracket; remove it"
     if error.msg == "Extra data":
         return "more follows the end of the JSON; keep one document to a file"
@@ -175,6 +171,4 @@ def _check_json_structure(text: str) -> None:
 
 
 def _too_deep() -> InputError:
-    return InputError(
-        f"nested more than {MAX_DEPTH} levels deep, which no real feed or route is; check its source"
-    )
+    return InputError(f"nested more than {MAX_DEPTH} levels deep, which no real feed or route is; check its source")

@@ -51,9 +51,7 @@ def redacted(url: str) -> str:
         return "the URL"
     host = parts.netloc.rpartition("@")[2]
     # An unescaped "/", "?" or "#" in a password would pass its first half off as the host.
-    if not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", host) or url.count("@") > parts.netloc.count(
-        "@"
-    ):
+    if not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?", host) or url.count("@") > parts.netloc.count("@"):
         return "the URL"
     return f"{parts.scheme}://{host}" + ("/…" if parts.path.strip("/") or parts.query else "")
 

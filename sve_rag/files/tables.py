@@ -63,9 +63,7 @@ class Columns:
             if name is None:
                 self._refuse_typo(heading, names)
             elif (first := names.index(name)) < index:
-                raise InputError(
-                    f"{quoted(headings[first])} and {quoted(heading)} both mean {name}; keep one"
-                )
+                raise InputError(f"{quoted(headings[first])} and {quoted(heading)} both mean {name}; keep one")
         return names
 
     def _refuse_typo(self, heading: str, present: Sequence[str | None]) -> None:
@@ -128,9 +126,7 @@ class Table:
                     f"put quotes around a value that contains {self.delimiter!r}"
                 )
             if cells != header.cells:
-                yield Record(
-                    line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
-                )
+                yield Record(line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell})
 
 
 @contextmanager

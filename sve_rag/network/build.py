@@ -44,8 +44,7 @@ def build_tables(path: Path, progress: Callable[[str], None]) -> Tables:
     progress("Finding junctions")
     if (cut := cut_links(extract)) is None:
         raise MapError(
-            f"{path.name} has no roads that a car can drive. Use an extract that includes highway ways and "
-            "their nodes."
+            f"{path.name} has no roads that a car can drive. Use an extract that includes highway ways and their nodes."
         )
     speed_kph = _speeds_kph(extract, cut.links)
     ways, links = _sort_ways(extract, cut)
@@ -113,9 +112,7 @@ def _times_ms(links: Links, speed_kph: Singles, is_signal: Flags) -> Ints:
 def _sort_ways(extract: Extract, cut: Cut) -> tuple[Ways, Links]:
     order = np.argsort(extract.osm_way_id, kind="stable")
     way = np.argsort(order).astype(np.int32)[cut.links.way]
-    rank, traits = np.array([p[2:] for p in extract.profiles], np.uint8)[
-        np.asarray(extract.way_profile)[order]
-    ].T
+    rank, traits = np.array([p[2:] for p in extract.profiles], np.uint8)[np.asarray(extract.way_profile)[order]].T
     signs = np.array(extract.way_signs, np.int32)[order]
     ways = Ways(
         np.asarray(extract.osm_way_id)[order],
@@ -143,9 +140,7 @@ def _hierarchy(turns: Turns, segments: Segments, junction_count: int) -> Hierarc
     np.minimum.at(cheapest_turn_ms, vertex_segments(turns)[turns.head], turns.turn_ms)
     entered = np.flatnonzero(cheapest_turn_ms < never)
     weight_ms = segments.time_ms[entered] + cheapest_turn_ms[entered]
-    return contract(
-        segments.end_junction[entered ^ 1], segments.end_junction[entered], weight_ms, junction_count
-    )
+    return contract(segments.end_junction[entered ^ 1], segments.end_junction[entered], weight_ms, junction_count)
 
 
 def _places(signs: list[Signs], landmarks: list[Landmark]) -> tuple[Places, Texts, Texts]:

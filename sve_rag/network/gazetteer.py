@@ -27,9 +27,7 @@ class Gazetteer:
         self._tables, self._network = network._tables, network
         self._all_keys: list[str] | None = None
 
-    def keys(
-        self, name: str, kinds: frozenset[int] = frozenset(PlaceKind), *, loosely: bool = True
-    ) -> list[int]:
+    def keys(self, name: str, kinds: frozenset[int] = frozenset(PlaceKind), *, loosely: bool = True) -> list[int]:
         """Return the keys that fit `name` best and have an entry of one of `kinds`."""
         key = name_key(name)
         forms = [key] if key else []
@@ -47,9 +45,7 @@ class Gazetteer:
 
     def entries(self, keys: list[int], kinds: frozenset[int]) -> list[int]:
         first, kind = self._tables.places.first_entry, self._tables.places.kind
-        return [
-            entry for key in keys for entry in range(first[key], first[key + 1]) if int(kind[entry]) in kinds
-        ]
+        return [entry for key in keys for entry in range(first[key], first[key + 1]) if int(kind[entry]) in kinds]
 
     def similar_keys(self, name: str, limit: int) -> list[int]:
         """Return keys that the user may have meant: those that hold every word, then those spelt alike."""
@@ -57,9 +53,7 @@ class Gazetteer:
         if not key:
             return []
         holding = sorted(self._holding(key), key=lambda index: len(self._keys()[index]))
-        alike = process.extract(
-            key, self._keys(), scorer=fuzz.ratio, limit=limit, score_cutoff=_MIN_SIMILARITY
-        )
+        alike = process.extract(key, self._keys(), scorer=fuzz.ratio, limit=limit, score_cutoff=_MIN_SIMILARITY)
         return list(dict.fromkeys([*holding[:limit], *(index for _, _, index in alike)]))[:limit]
 
     def key_text(self, key: int) -> str:
@@ -92,9 +86,7 @@ class Gazetteer:
         words = key.split()
         longest = max(words, key=len)
         for index, other in enumerate(self._keys()):
-            if longest in other and all(
-                word in (other.split() if word.isascii() else other) for word in words
-            ):
+            if longest in other and all(word in (other.split() if word.isascii() else other) for word in words):
                 yield index
 
     def _completed(self, key: str) -> Iterator[int]:
@@ -103,9 +95,7 @@ class Gazetteer:
             ref = re.compile(rf"[a-z]{{1,3}} {number[1]}")
             yield from (index for index in self._holding(number[1]) if ref.fullmatch(self._keys()[index]))
         elif (words := set(key.split())) - OPTIONAL_WORDS:
-            yield from (
-                i for i in self._holding(key) if set(self._keys()[i].split()) ^ words <= OPTIONAL_WORDS
-            )
+            yield from (i for i in self._holding(key) if set(self._keys()[i].split()) ^ words <= OPTIONAL_WORDS)
 
     def _corrected(self, key: str) -> Iterator[int]:
         """The nearest keys in spelling. Another number or compass point is another place, never a typo."""

@@ -48,9 +48,7 @@ NO_SPANS = Spans(np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 def east_north_m(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> tuple[Any, Any]:
     east_deg = (to_lon - lon + 180) % 360 - 180
-    return east_deg * np.cos(np.radians((lat + to_lat) / 2)) * METRES_PER_DEGREE, (
-        to_lat - lat
-    ) * METRES_PER_DEGREE
+    return east_deg * np.cos(np.radians((lat + to_lat) / 2)) * METRES_PER_DEGREE, (to_lat - lat) * METRES_PER_DEGREE
 
 
 def distance_m(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> Any:

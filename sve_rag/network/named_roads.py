@@ -67,9 +67,7 @@ def ambiguous(name: str, candidates: list[str], count: int) -> PlaceError:
 
 def unknown(noun: str, name: str, candidates: list[str]) -> PlaceError:
     shown = list(dict.fromkeys(candidates))[:MAX_CANDIDATES]
-    other = (
-        'a name as it is signed, such as "I-5"' if noun == "road" else 'a street, "A St & B Ave" or "lat,lon"'
-    )
+    other = 'a name as it is signed, such as "I-5"' if noun == "road" else 'a street, "A St & B Ave" or "lat,lon"'
     remedy = f"Did you mean: {_listed(shown)}?" if shown else f"Try {other}."
     return PlaceError(f"The map has no {noun} called {quoted(name)}. {remedy}", shown)
 
@@ -100,11 +98,7 @@ def crossings(tables: Tables, one: NamedRoad, other: NamedRoad) -> Floats:
 def _main_structure(network: RoadNetwork, road: NamedRoad, structure: str) -> NamedRoad | None:
     """The "SR 520 bridge" is that road's long bridge, not each of its overpasses."""
     tables = network._tables
-    ways = [
-        way
-        for way in road.ways.tolist()
-        if network._signs(int(tables.ways.signs[way])).structure == structure
-    ]
+    ways = [way for way in road.ways.tolist() if network._signs(int(tables.ways.signs[way])).structure == structure]
     if not ways:
         return None
     length_m = np.array([tables.links.length_m[road_links(tables, np.array([way]))].sum() for way in ways])

@@ -59,9 +59,7 @@ class Namer:
         columns = ways.signs[way].tolist(), (ways.traits[way] & _NAMING_TRAITS).tolist()
         totals: dict[tuple[int, int], float] = {}
         firsts: dict[tuple[int, int], int] = {}
-        for index, (key, length_m) in enumerate(
-            zip(zip(*columns, strict=True), spans.length_m.tolist(), strict=True)
-        ):
+        for index, (key, length_m) in enumerate(zip(zip(*columns, strict=True), spans.length_m.tolist(), strict=True)):
             if key in totals:
                 totals[key] += length_m
             else:
@@ -102,9 +100,7 @@ class Namer:
 
     def _segment_signs(self, segment: int) -> Signed:
         way = self._tables.links.way.item(segment >> 1)
-        return self._signed(
-            self._tables.ways.signs.item(way), self._tables.ways.traits.item(way) & _NAMING_TRAITS
-        )
+        return self._signed(self._tables.ways.signs.item(way), self._tables.ways.traits.item(way) & _NAMING_TRAITS)
 
     def _read_signs(self, index: int, traits: int) -> Signed:
         signs = self._network._signs(index)
@@ -134,9 +130,7 @@ class Namer:
         if not signed.traits & _RAMP:
             return Road("unnamed", on=before or after, to=after if before and after != before else None)
         if signed.signs.destination and (after is None or after == before):
-            after = Road(
-                "road", signed.signs.destination, is_ref=any(map(str.isdigit, signed.signs.destination))
-            )
+            after = Road("road", signed.signs.destination, is_ref=any(map(str.isdigit, signed.signs.destination)))
         if before and (numbered := self._exit_at(junction)) and not (after and after.is_ref):
             return replace(numbered, on=before, to=after)
         return Road("ramp", on=before if before != after else None, to=after)
@@ -147,9 +141,7 @@ class Namer:
         while pending and len(seen) < _MAX_NEIGHBOUR_SEGMENTS:
             junction = self._junction(pending.popleft(), forward)
             onward = [other if forward else other ^ 1 for other in self._leaving(junction)]
-            onward = [
-                other for other in onward if other not in seen and self._tables.segments.speed_kph[other] > 0
-            ]
+            onward = [other for other in onward if other not in seen and self._tables.segments.speed_kph[other] > 0]
             if road := self._biggest(iter(onward)):
                 return road, junction
             pending += onward
@@ -178,9 +170,7 @@ class Namer:
 
     def _biggest(self, segments: Iterator[int]) -> Road | None:
         rank, way = self._tables.ways.rank, self._tables.links.way
-        named = [
-            (rank.item(way.item(segment >> 1)), segment) for segment in segments if self.signed(segment).names
-        ]
+        named = [(rank.item(way.item(segment >> 1)), segment) for segment in segments if self.signed(segment).names]
         return self.signed(min(named)[1]).road if named else None
 
     def _junction(self, segment: int, forward: bool) -> int:

@@ -141,9 +141,7 @@ class _Reader:
         if kind:
             from_ways, via_ways, to_ways = (members.get(("w", role), []) for role in ("from", "via", "to"))
             via_node = next(iter(members.get(("n", "via"), [])), None)
-            self.extract.restrictions.append(
-                Restriction(kind == "only", from_ways, via_node, via_ways, to_ways)
-            )
+            self.extract.restrictions.append(Restriction(kind == "only", from_ways, via_node, via_ways, to_ways))
         elif outer := [way for way in members.get(("w", "outer"), []) if way > 0]:
             self._outlined[outer[0]] = tags
 
@@ -158,9 +156,7 @@ class _Reader:
         extract.osm_way_id.append(way.id)
         extract.node_count.append(len(osm_node_ids))
         extract.way_profile.append(profile)
-        extract.way_signs.append(
-            self._signs_index(tuple([i for i in tags.items() if self._is_sign_key(i[0])]))
-        )
+        extract.way_signs.append(self._signs_index(tuple([i for i in tags.items() if self._is_sign_key(i[0])])))
         extract.osm_node_id.extend(osm_node_ids)
         extract.lon_lat.extend(self._lon_lat(way))
         if tags.get("route") == "ferry" and (duration_s := crossing_s(tags.get("duration", ""))):
@@ -179,9 +175,7 @@ class _Reader:
 
     def _lon_lat(self, way: Any) -> "array[float]":
         try:
-            return array(
-                "d", bytes.fromhex(self._wkb.create_linestring(way, use_nodes.ALL)[_WKB_HEADER_DIGITS:])
-            )
+            return array("d", bytes.fromhex(self._wkb.create_linestring(way, use_nodes.ALL)[_WKB_HEADER_DIGITS:]))
         except (osmium.InvalidLocationError, RuntimeError):
             return array("d", [value for node in way.nodes for value in self._node_lon_lat(node)])
 

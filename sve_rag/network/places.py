@@ -27,9 +27,7 @@ from sve_rag.network.snapping import off_map
 from sve_rag.text import clean, quoted
 
 PlaceLike = str | Sequence[float]
-Kind = Literal[
-    "point", "town", "district", "road", "address", "landmark", "car_free_road", "stop", "intersection"
-]
+Kind = Literal["point", "town", "district", "road", "address", "landmark", "car_free_road", "stop", "intersection"]
 
 _MAX_QUERY_CHARS = 300
 _SAME_PLACE_M = 400.0
@@ -67,9 +65,7 @@ def resolve(network: RoadNetwork, place: PlaceLike | Place) -> Place:
     if len(found) == 1:
         return found[0]
     if found:
-        raise ambiguous(
-            place, [str(_with_town(network, other)) for other in found[:MAX_CANDIDATES]], len(found)
-        )
+        raise ambiguous(place, [str(_with_town(network, other)) for other in found[:MAX_CANDIDATES]], len(found))
     raise unknown("place", place, [str(other) for other in _similar(network, place, MAX_CANDIDATES)])
 
 
@@ -139,15 +135,11 @@ def _places(network: RoadNetwork, keys: list[int]) -> list[Place]:
     for key in keys:
         if entries := index.entries([key], frozenset({kind})):
             word: Any = kind.name.lower()
-            found += [
-                Place(index.label(e, key), *point, word) for e, point in _located(network, entries, kind)
-            ]
+            found += [Place(index.label(e, key), *point, word) for e, point in _located(network, entries, kind)]
     return list(dict.fromkeys(found))
 
 
-def _located(
-    network: RoadNetwork, entries: list[int], kind: PlaceKind
-) -> Iterator[tuple[int, tuple[float, float]]]:
+def _located(network: RoadNetwork, entries: list[int], kind: PlaceKind) -> Iterator[tuple[int, tuple[float, float]]]:
     """Yield an entry and a point for each separate place among entries of one name."""
     tables = network._tables
     if kind != PlaceKind.ROAD:
@@ -179,9 +171,7 @@ def _clusters(points: Floats, gap_m: float, *, paired: bool = False) -> list[Any
     pairs += [(point, point + 1) for point in range(0, len(points) * paired, 2)]
     for one, other in pairs:
         groups.merge(one, other)
-    return sorted(
-        (np.array(sorted(group)) for group in groups.subsets()), key=lambda group: (-len(group), group[0])
-    )
+    return sorted((np.array(sorted(group)) for group in groups.subsets()), key=lambda group: (-len(group), group[0]))
 
 
 def _central(points: Floats) -> int:

@@ -36,9 +36,7 @@ def find_reach(turns: Turns, drivable: Flags, no_through: Flags) -> Reach:
     zone = (components(~main, "weak") + 1) * np.where(local, 1, -1) * ~main
     can_arrive = np.zeros(len(drivable), np.bool_)
     can_arrive[segment[_reached(tail, head, main)]] = True
-    return Reach(
-        zone[: len(drivable)].astype(np.int32), _reached(head, tail, main)[: len(drivable)], can_arrive
-    )
+    return Reach(zone[: len(drivable)].astype(np.int32), _reached(head, tail, main)[: len(drivable)], can_arrive)
 
 
 def _reached(tail: Ints, head: Ints, starts: Flags) -> Flags:

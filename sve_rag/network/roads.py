@@ -44,9 +44,7 @@ class Road:
         if self.kind == "ramp":
             return "ramp" + (f" from {on}" if on else "") + (f" to {to}" if to else "")
         if self.kind == "unnamed":
-            return (
-                f"road between {on} and {to}" if on and to else f"side road off {on}" if on else "local road"
-            )
+            return f"road between {on} and {to}" if on and to else f"side road off {on}" if on else "local road"
         return self.kind + (f" {'on' if self.kind == 'roundabout' else 'from'} {on}" if on else "")
 
     def __str__(self) -> str:

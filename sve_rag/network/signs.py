@@ -68,13 +68,9 @@ def read_signs(tags: Tags) -> Signs:
     toward = _refs(tags.get("destination:ref", "")) or _values(
         tags.get("destination:street") or tags.get("destination", "")
     )
-    translations = {
-        key[5:]: clean(value) for key, value in tags.items() if _TRANSLATION.fullmatch(key) and name
-    }
+    translations = {key[5:]: clean(value) for key, value in tags.items() if _TRANSLATION.fullmatch(key) and name}
     other = (*names[1:], *(value for key in _OTHER_NAME_KEYS if key in tags for value in _values(tags[key])))
-    return Signs(
-        name, tuple(refs), structure, structure_name, toward[0] if toward else "", other, translations
-    )
+    return Signs(name, tuple(refs), structure, structure_name, toward[0] if toward else "", other, translations)
 
 
 def names_a_structure(name: str) -> bool:

@@ -61,9 +61,7 @@ def nearby(boxes: Boxes, links: Links, lat: float, lon: float, radius_m: float) 
     count = 0
     for candidate in boxed:
         link[count] = candidate
-        offset[count], distance[count], bearing[count] = _closest(
-            links, candidate, lat_e7, lon_e7, east_m, north_m
-        )
+        offset[count], distance[count], bearing[count] = _closest(links, candidate, lat_e7, lon_e7, east_m, north_m)
         count += distance[count] <= radius_m
     return Nearby(link[:count], offset[:count], distance[:count], bearing[:count])
 

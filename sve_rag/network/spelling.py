@@ -64,9 +64,7 @@ _WORDS |= {
 }
 _WORDS |= {"eighth": "8", "ninth": "9", "tenth": "10"}
 # Shortening, not expanding, needs no guess at whether "St" is a street or a saint.
-_SHORT = {
-    _UMLAUT_SPELLING.sub("", word): short for word, short in (_COMPASS | _STREET_TYPES | _WORDS).items()
-}
+_SHORT = {_UMLAUT_SPELLING.sub("", word): short for word, short in (_COMPASS | _STREET_TYPES | _WORDS).items()}
 
 COMPASS_WORDS = frozenset(_COMPASS.values())
 OPTIONAL_WORDS = COMPASS_WORDS | {*_STREET_TYPES.values(), "str", "de", "da", "do", "di"}
@@ -84,10 +82,6 @@ def respelled_key(key: str) -> str:
     """Shorten the words that a typo kept long, such as "stret"."""
     words = []
     for word in key.split():
-        match = (
-            process.extractOne(word, list(_SHORT), scorer=OSA.distance, score_cutoff=1)
-            if len(word) > 4
-            else None
-        )
+        match = process.extractOne(word, list(_SHORT), scorer=OSA.distance, score_cutoff=1) if len(word) > 4 else None
         words.append(_SHORT[match[0]] if match else word)
     return " ".join(words)

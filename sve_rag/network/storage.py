@@ -51,9 +51,7 @@ def save_tables(tables: Tables, path: Path) -> None:
     header = json.dumps({"size": size, "crc32": checksum, "arrays": layout}).encode()
     header += b" " * (-(_PREFIX.size + len(header)) % _ALIGNMENT)
     with replacing(path) as file:
-        file.writelines(
-            [_PREFIX.pack(MAGIC, FORMAT_VERSION, len(header), zlib.crc32(header)), header, *chunks]
-        )
+        file.writelines([_PREFIX.pack(MAGIC, FORMAT_VERSION, len(header), zlib.crc32(header)), header, *chunks])
 
 
 def open_tables(path: Path) -> Tables:
@@ -78,9 +76,7 @@ def open_tables(path: Path) -> Tables:
 
     def view(name: str) -> Any:
         entry = header["arrays"][name]
-        return np.frombuffer(body, entry["dtype"], math.prod(entry["shape"]), entry["offset"]).reshape(
-            entry["shape"]
-        )
+        return np.frombuffer(body, entry["dtype"], math.prod(entry["shape"]), entry["offset"]).reshape(entry["shape"])
 
     groups = get_type_hints(Tables).items()
     return Tables(*(group(*(view(f"{name}.{field}") for field in group._fields)) for name, group in groups))

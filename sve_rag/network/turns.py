@@ -42,17 +42,13 @@ def build_turns(moves: Moves, bans: set[Ban], blocked: Flags, has_choice: Flags,
     segment_count = len(blocked)
     u_turn = head == tail ^ 1
     banned_keys = np.array([ban[0] * segment_count + ban[1] for ban in bans if len(ban) == 2], np.int64)
-    permitted = (u_turn | ~blocked[tail]) & ~np.isin(
-        tail.astype(np.int64) * segment_count + head, banned_keys
-    )
+    permitted = (u_turn | ~blocked[tail]) & ~np.isin(tail.astype(np.int64) * segment_count + head, banned_keys)
     has_exit = np.zeros(segment_count, np.bool_)
     has_exit[tail[permitted & ~u_turn & (no_through[tail] | ~no_through[head])]] = True
     permitted &= ~(u_turn & has_exit[tail])
 
     sharpness = np.maximum(angle - _STRAIGHT_DEG, 0) / (90 - _STRAIGHT_DEG)
-    turn_ms = np.where(u_turn, U_TURN_MS, RIGHT_ANGLE_TURN_MS * sharpness * has_choice[tail]).astype(
-        np.uint16
-    )
+    turn_ms = np.where(u_turn, U_TURN_MS, RIGHT_ANGLE_TURN_MS * sharpness * has_choice[tail]).astype(np.uint16)
     first_out = first_of_groups(tail[permitted], segment_count)
     turns = Turns(first_out, head[permitted], turn_ms[permitted], np.empty(0, np.int32))
     return copy_via_segments(turns, {ban for ban in bans if len(ban) > 2})
@@ -62,9 +58,7 @@ def chain_roads(moves: Moves, links: Links, ways: Ways, signs: list[Signs]) -> t
     """Pair each segment with the next and the previous one that a driver would call the same road."""
     numbers: dict[str, int] = {"": 0}
     rows = [(sign.name, *sign.refs, "", "")[:3] for sign in signs]
-    name, ref, second_ref = np.array(
-        [[numbers.setdefault(t, len(numbers)) for t in row] for row in rows], np.int32
-    ).T
+    name, ref, second_ref = np.array([[numbers.setdefault(t, len(numbers)) for t in row] for row in rows], np.int32).T
     forward = (moves.head != moves.tail ^ 1) & (moves.angle_deg < _NAMED_CONTINUES_DEG)
     tail, head, angle = (column[forward] for column in moves)
     way, next_way = links.way[tail >> 1], links.way[head >> 1]

@@ -135,9 +135,7 @@ def _advance(
             continue
         left.add(arriving)
         junction = roads.segments.end_junction[arriving]
-        for position in range(
-            roads.junctions.first_leaving[junction], roads.junctions.first_leaving[junction + 1]
-        ):
+        for position in range(roads.junctions.first_leaving[junction], roads.junctions.first_leaving[junction + 1]):
             segment = wide(roads.junctions.leaving[position])
             if roads.segments.speed_kph[segment] == 0:
                 continue
@@ -180,10 +178,7 @@ def follow(roads: Roads, trace: Trace, first: int) -> tuple[Ints, float, float, 
         if point > last + 1 and expected_m > _MAX_SKIPPED_M:
             break
         candidates = _candidates(roads, trace, point)
-        if (
-            len(candidates.segment)
-            and _advance(roads, trace, point, expected_m, states, candidates, steps) < np.inf
-        ):
+        if len(candidates.segment) and _advance(roads, trace, point, expected_m, states, candidates, steps) < np.inf:
             states, last = candidates, point
     winner = states.cost.argmin()
     backwards = [steps[states.step[winner]]]

@@ -35,9 +35,7 @@ def filters(locale: Locale) -> dict[str, Callable[..., Any]]:
         if not in_miles and metres < 950:
             return amount(max(10, round(metres, -1)), "length-meter", length)
         number = max(0.1, metres / (_METRES_PER_MILE if in_miles else 1000))
-        return amount(
-            round(number, 1 if number < 10 else 0), "length-mile" if in_miles else "length-kilometer", length
-        )
+        return amount(round(number, 1 if number < 10 else 0), "length-mile" if in_miles else "length-kilometer", length)
 
     def clock(moment: datetime) -> str:
         text = _plain_spaces(dates.format_time(moment, "short", moment.tzinfo, locale))

@@ -59,9 +59,7 @@ def gist(result: Explanation | WhyNot) -> Gist:
         assumed = any(route and route.assumed for route in (result.route, result.alternative))
         return Gist(named, mentions, others=others, assumed=assumed)
 
-    spoilers = (
-        m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said
-    )
+    spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
     also = next(spoilers, None)
     said |= {also.cause.label} if also else set()
     delays_s = [mention.cause.delay_s or 0.0 for mention in mentions]

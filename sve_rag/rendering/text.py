@@ -50,9 +50,7 @@ def fill(template: str, language: str, folder: Folder | None, /, **variables: An
     """Fill the template of that name with any variables."""
     from jinja2 import TemplateNotFound, TemplateSyntaxError
 
-    environment = _environment(
-        str(language), None if folder is None else Path(folder).expanduser().absolute()
-    )
+    environment = _environment(str(language), None if folder is None else Path(folder).expanduser().absolute())
     name = str(template).removesuffix(_SUFFIX)
     try:
         if not _NAME.fullmatch(name):
@@ -66,9 +64,7 @@ def fill(template: str, language: str, folder: Folder | None, /, **variables: An
             f"{', '.join(offered)}, or add that file to your template folder."
         ) from None
     except TemplateSyntaxError as error:
-        raise TemplateError(
-            f"{error.name}, line {error.lineno}: {error.message} Correct the template."
-        ) from None
+        raise TemplateError(f"{error.name}, line {error.lineno}: {error.message} Correct the template.") from None
     # A user's template can fail in any way that Python can.
     except Exception as error:
         raise TemplateError(
@@ -89,9 +85,7 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
     roots = [folder, TEMPLATES] if folder else [TEMPLATES]
     try:
         locale = Locale.parse(language.replace("-", "_"))
-        paths = [
-            root / name for root in roots for name in (str(locale), locale.language) if (root / name).is_dir()
-        ]
+        paths = [root / name for root in roots for name in (str(locale), locale.language) if (root / name).is_dir()]
     except (ValueError, UnknownLocaleError):
         paths = []
     if not paths:

@@ -32,9 +32,7 @@ class SuppliedRoute:
     legs: tuple[NDArray[np.float64], ...]
 
 
-RouteSource = (
-    str | os.PathLike[str] | bytes | Mapping[str, Any] | Sequence[Any] | NDArray[Any] | SuppliedRoute
-)
+RouteSource = str | os.PathLike[str] | bytes | Mapping[str, Any] | Sequence[Any] | NDArray[Any] | SuppliedRoute
 """A file's path or content, JSON text, a parsed response, an encoded polyline, or (lat, lon) points."""
 
 
@@ -97,9 +95,7 @@ def _from_text(text: str, near: Points | None) -> SuppliedRoute:
 
 def _from_json(document: Json, near: Points | None) -> SuppliedRoute:
     if not (document.is_object or document.is_array):
-        raise InputError(
-            f"expected a path, a response, a polyline or points, not {type(document.value).__name__}"
-        )
+        raise InputError(f"expected a path, a response, a polyline or points, not {type(document.value).__name__}")
     name, read = reader_for(document)
     return _checked(name, read(document, near))
 
@@ -112,9 +108,7 @@ def _from_polyline(text: str, near: Points | None) -> SuppliedRoute:
 
 def _checked(name: str, legs: Sequence[Points]) -> SuppliedRoute:
     if not legs or not all(map(len, legs)):
-        raise InputError(
-            "it has no geometry; ask the engine for the route's full shape (overview=full in OSRM)"
-        )
+        raise InputError("it has no geometry; ask the engine for the route's full shape (overview=full in OSRM)")
     if not all(map(in_degrees, legs)):
         raise InputError("some of its points are not a latitude and a longitude; use WGS 84 degrees")
     # A via point that was given twice leaves a leg of no length.

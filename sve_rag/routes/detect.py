@@ -16,9 +16,7 @@ _MAX_MESSAGE_CHARS = 160
 
 def reader_for(response: Json) -> tuple[str, Reader]:
     """Return the name of the format and its reader, or raise why the response holds no route."""
-    route = (
-        response["routes"][0] or response["matchings"][0] or response["trips"][0] or response[0] or response
-    )
+    route = response["routes"][0] or response["matchings"][0] or response["trips"][0] or response[0] or response
     leg = route["legs"][0]
     if len(response["trip"]["legs"]):
         return "valhalla", engines.valhalla

@@ -14,9 +14,7 @@ _GRAPHHOPPER_REACHED_VIA = 5
 def osrm(response: Json, near: Points | None) -> list[Points]:
     """OSRM and Mapbox: a whole response, or one route out of it."""
     if len(response["matchings"]) > 1:
-        raise InputError(
-            f"the trace was matched in {len(response['matchings'])} pieces; ask with gaps=ignore"
-        )
+        raise InputError(f"the trace was matched in {len(response['matchings'])} pieces; ask with gaps=ignore")
     route = response["routes"][0] or response["matchings"][0] or response["trips"][0] or response
     waypoints = from_positions(each["location"] for each in _osrm_waypoints(response, route))
     overview = _osrm_line(route, [*waypoints[:1], _step_start(route["legs"][0]["steps"][0])], near)
@@ -114,9 +112,7 @@ def openrouteservice(response: Json, near: Points | None) -> list[Points]:
         dimension_count = 3
     else:
         dimension_count = _dimension_count(route["geometry"], 1e5, way_points[-1].number, None)
-    return cut_at_indices(
-        _line(route["geometry"], 1e5, dimension_count), (each.number for each in way_points)
-    )
+    return cut_at_indices(_line(route["geometry"], 1e5, dimension_count), (each.number for each in way_points))
 
 
 def _dimension_count(geometry: Json, scale: float, last_index: float | None, distance_m: float | None) -> int:

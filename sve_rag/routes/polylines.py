@@ -42,9 +42,7 @@ def likeliest_scale(text: str, near: Points | None = None, distance_m: float | N
     return _closest_in_length({scale: readings[scale] for scale in scales}, distance_m) or scales[0]
 
 
-def likeliest_dimension_count(
-    text: str, scale: float, last_index: float | None, distance_m: float | None
-) -> int:
+def likeliest_dimension_count(text: str, scale: float, last_index: float | None, distance_m: float | None) -> int:
     """Choose between two and three values a point, by the stated number of points or else the length."""
     counts: Sequence[int] = [count for count in (2, 3) if value_count(text) % count == 0] or [2]
     for count in counts:

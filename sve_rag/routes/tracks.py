@@ -50,9 +50,7 @@ def point_list(points: Json, near: Points | None) -> list[Points]:
 
 def _lat_lon(point: Json) -> tuple[float | None, float | None]:
     if point.is_object:
-        return (point["lat"] or point["latitude"]).number, (
-            point["lon"] or point["lng"] or point["longitude"]
-        ).number
+        return (point["lat"] or point["latitude"]).number, (point["lon"] or point["lng"] or point["longitude"]).number
     pair = Json(point.value.tolist()) if isinstance(point.value, np.ndarray) else point
     return (pair[0].number, pair[1].number) if len(pair) in (2, 3) else (None, None)
 
@@ -78,7 +76,6 @@ def _refuse_swapped(line: Points, near: Points | None, remedy: str) -> None:
     if not len(line) or not in_degrees(swapped):
         return
     if not in_degrees(line) or (
-        near is not None
-        and distances_m(swapped, near).min() < _ON_THE_MAP_M < distances_m(line, near).min() / 2
+        near is not None and distances_m(swapped, near).min() < _ON_THE_MAP_M < distances_m(line, near).min() / 2
     ):
         raise InputError(f"latitude and longitude seem to be swapped; {remedy}")

@@ -44,9 +44,7 @@ def resolve_claims(claims: Claims, is_assumed: Flags, has_story: Flags, segment_
     # Pages of zeros cost nothing until they are written, so light traffic on a large map stays light.
     delay_ms, first_piece = np.zeros(segment_count, np.float32), np.zeros(segment_count, np.int32)
     most = 2 * len(claims.segment) + 2
-    columns = (
-        np.empty(most, kind) for kind in (np.int32, np.float32, np.float32, np.float32, np.int32, np.int32)
-    )
+    columns = (np.empty(most, kind) for kind in (np.int32, np.float32, np.float32, np.float32, np.int32, np.int32))
     delays = Delays(delay_ms, first_piece, *columns)  # type: ignore[arg-type]
     count = _resolve(claims, is_assumed, has_story, delays)
     return Delays(frozen(delay_ms), frozen(first_piece), *(frozen(column[:count]) for column in delays[2:]))
@@ -102,9 +100,7 @@ def _resolve(claims: Claims, is_assumed: Flags, has_story: Flags, delays: Delays
             continue
         claim, cut_count = latest, 0
         while claim != NONE:
-            cut_count = _insert(
-                cuts_m, _insert(cuts_m, cut_count, claims.start_m[claim]), claims.end_m[claim]
-            )
+            cut_count = _insert(cuts_m, _insert(cuts_m, cut_count, claims.start_m[claim]), claims.end_m[claim])
             claim = earlier[claim]
         for cut in range(cut_count):
             winner[cut] = teller[cut] = last_note[cut] = NONE
@@ -126,9 +122,7 @@ def _resolve(claims: Claims, is_assumed: Flags, has_story: Flags, delays: Delays
                 delays.start_m[count], delays.end_m[count] = cuts_m[cut], cuts_m[cut + 1]
                 delays.note[count] = claims.note[winner[cut]]
                 # A jam's reason is not a closure's.
-                fits = teller[cut] != NONE and (claims.pace[teller[cut]] == np.inf) == (
-                    delays.pace[count] == np.inf
-                )
+                fits = teller[cut] != NONE and (claims.pace[teller[cut]] == np.inf) == (delays.pace[count] == np.inf)
                 delays.story[count] = claims.note[teller[cut]] if fits else delays.note[count]
                 total_ms += (cuts_m[cut + 1] - cuts_m[cut]) * delays.pace[count]
                 count += 1

@@ -62,9 +62,7 @@ class LiveTraffic:
         for watched in self._watched:
             self._read(watched)
         self._snapshot = self._placed()
-        threading.Thread(
-            target=self._keep_fresh, args=(interval_s,), name="sve-rag-traffic", daemon=True
-        ).start()
+        threading.Thread(target=self._keep_fresh, args=(interval_s,), name="sve-rag-traffic", daemon=True).start()
 
     @property
     def snapshot(self) -> Traffic:
@@ -105,9 +103,7 @@ class LiveTraffic:
         location = watched.location
         if isinstance(location, str) and is_url(location):
             try:
-                body = fetch(
-                    location, headers=watched.headers, timeout_s=self._timeout_s, max_bytes=self._max_bytes
-                )
+                body = fetch(location, headers=watched.headers, timeout_s=self._timeout_s, max_bytes=self._max_bytes)
             except InputError as error:
                 raise FeedError(str(error)) from None
             try:
@@ -123,9 +119,7 @@ class LiveTraffic:
         watched.feed, watched.read_at = feed, datetime.now(UTC)
 
     def _placed(self) -> Traffic:
-        return Traffic(self._network, timezone=self._timezone)._with(
-            watched.feed for watched in self._watched
-        )
+        return Traffic(self._network, timezone=self._timezone)._with(watched.feed for watched in self._watched)
 
     def _keep_fresh(self, interval_s: float) -> None:
         while not self._stopped.wait(interval_s):
@@ -157,9 +151,7 @@ def _without_secrets(message: str, url: str, headers: Mapping[str, str] | None) 
     starts = [word[:8] for value in values for word in value.split() if len(word) >= 6]
     body = message.removeprefix(redacted(url))
     if any(start.lower() in body.lower() for start in starts):
-        return (
-            f"{redacted(url)}: the response is not a traffic feed that can be read; check the URL and the key"
-        )
+        return f"{redacted(url)}: the response is not a traffic feed that can be read; check the URL and the key"
     return message
 
 
@@ -171,11 +163,7 @@ def current(network: RoadNetwork, traffic: Traffic | LiveTraffic | None) -> Traf
         return network._helper(Traffic)
     snapshot = traffic.snapshot if isinstance(traffic, LiveTraffic) else traffic
     if not isinstance(snapshot, Traffic):
-        raise InputError(
-            f"Expected a Traffic, not {type(traffic).__name__}. Use Traffic.read(network, path)."
-        )
+        raise InputError(f"Expected a Traffic, not {type(traffic).__name__}. Use Traffic.read(network, path).")
     if not network._is_same(snapshot._network):
-        raise InputError(
-            "This traffic was read for another network. Read it again with Traffic.read(network, ...)."
-        )
+        raise InputError("This traffic was read for another network. Read it again with Traffic.read(network, ...).")
     return snapshot

@@ -77,12 +77,7 @@ def _drivable(tables: Tables, directions: list[Spans]) -> list[Located]:
 def _line(network: RoadNetwork, line: Line) -> list[Located]:
     points, (south, west, north, east) = np.array(line.points, np.float64), network.bounds
     (low_lat, low_lon), (high_lat, high_lon), margin = points.min(axis=0), points.max(axis=0), 0.001
-    if (
-        low_lat > north + margin
-        or high_lat < south - margin
-        or low_lon > east + margin
-        or high_lon < west - margin
-    ):
+    if low_lat > north + margin or high_lat < south - margin or low_lon > east + margin or high_lon < west - margin:
         raise UnplacedError(OFF_MAP)
     road = find_road(network, line.road, loosely=False) if line.road else None
     signs = road.signs if road else []
@@ -92,9 +87,7 @@ def _line(network: RoadNetwork, line: Line) -> list[Located]:
     directions = []
     for backward in (False, True)[: 1 + line.both_directions]:
         ordered = points[::-1] if backward else points
-        matches = match_line(
-            network._tables, ordered, radius_m=_RADIUS_M, noise_m=_NOISE_M, preferred_signs=signs
-        )
+        matches = match_line(network._tables, ordered, radius_m=_RADIUS_M, noise_m=_NOISE_M, preferred_signs=signs)
         part = (1 - line.part[1], 1 - line.part[0]) if backward else line.part
         if believable := [match for match in matches if _is_believable(match, length_m)]:
             directions.append((min(match.misfit for match in believable), _part(believable, part, length_m)))
@@ -112,11 +105,7 @@ def _is_believable(match: Match, line_m: float) -> bool:
     longest_m = (2.5 if sparse else 1.3) * drawn_m + 30
     # Between far-apart points a bend in the road is no misfit.
     misfit = match.misfit - sparse * (max(0, driven_m - drawn_m) + driven_m) / match.point_count
-    return (
-        drawn_m >= min(60, line_m / 2)
-        and 0.4 * drawn_m - 10 <= driven_m <= longest_m
-        and misfit <= _MAX_MISFIT
-    )
+    return drawn_m >= min(60, line_m / 2) and 0.4 * drawn_m - 10 <= driven_m <= longest_m and misfit <= _MAX_MISFIT
 
 
 def _part(matches: list[Match], part: tuple[float, float], line_m: float) -> Located:
@@ -125,9 +114,7 @@ def _part(matches: list[Match], part: tuple[float, float], line_m: float) -> Loc
         low_m, high_m = max(part[0] * line_m, from_m), min(part[1] * line_m, to_m)
         if high_m > low_m:
             scale = spans.length_m.sum() / (to_m - from_m)
-            pieces.append(
-                _without_overhangs(spans.between((low_m - from_m) * scale, (high_m - from_m) * scale))
-            )
+            pieces.append(_without_overhangs(spans.between((low_m - from_m) * scale, (high_m - from_m) * scale)))
             covered_m += high_m - low_m
     return Located(Spans.joined(pieces), min(1.0, covered_m / max((part[1] - part[0]) * line_m, 1e-9)))
 
@@ -205,8 +192,7 @@ def _whole_road(tables: Tables, road: NamedRoad) -> list[Located]:
     """Two-way links are split by direction. A dual carriageway's sides are told apart by where they head."""
     segments = road_segments(tables, road.ways)
     heads, tails = (
-        np.column_stack(coordinates(tables.links, end_points(tables.links, s)))
-        for s in (segments, segments ^ 1)
+        np.column_stack(coordinates(tables.links, end_points(tables.links, s))) for s in (segments, segments ^ 1)
     )
     axis = int(np.ptp(heads, axis=0).argmax())
     outward = (heads[:, axis] > tails[:, axis]) | ((heads[:, axis] == tails[:, axis]) & (segments & 1 == 0))
@@ -246,9 +232,7 @@ def _where(network: RoadNetwork, name: str) -> Point:
 
 
 def _exits(tables: Tables, road: NamedRoad, number: str) -> Floats:
-    numbered = [
-        index for index, text in enumerate(tables.exit_numbers.all()) if text.lower() == number.lower()
-    ]
+    numbered = [index for index, text in enumerate(tables.exit_numbers.all()) if text.lower() == number.lower()]
     segments = road_segments(tables, road.ways)
     at_exit = np.isin(tables.segments.end_junction[segments], tables.junctions.exit_junction[numbered])
     return np.column_stack(coordinates(tables.links, end_points(tables.links, segments[at_exit])))

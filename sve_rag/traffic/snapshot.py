@@ -28,9 +28,7 @@ class Traffic:
         self, network: RoadNetwork, *, at: datetime | str | None = None, timezone: tzinfo | str | None = None
     ) -> None:
         if not isinstance(network, RoadNetwork):
-            raise InputError(
-                f"Expected a RoadNetwork, not {type(network).__name__}. Use RoadNetwork.open(path)."
-            )
+            raise InputError(f"Expected a RoadNetwork, not {type(network).__name__}. Use RoadNetwork.open(path).")
         self._network, self._timezone = network, time_zone(timezone)
         self._at = _moment(at, self._timezone)
         self._stale_since: datetime | None = None
@@ -93,9 +91,7 @@ class Traffic:
             raise FeedError("Give each OSM way id as a whole number, in an argument of its own.") from None
         placed = place(self._network, Feed("ways", "python", events), self._at)
         if placed.report.skipped:
-            raise FeedError(
-                f"Not every way could be changed. {placed.report}. Check the ids against the map."
-            )
+            raise FeedError(f"Not every way could be changed. {placed.report}. Check the ids against the map.")
         return self._extended([placed])
 
     def _with(self, feeds: Iterable[Feed]) -> "Traffic":

@@ -70,9 +70,7 @@ def test_an_external_entity_is_not_read(tmp_path):
         parse_xml(f'<!DOCTYPE a [<!ENTITY x SYSTEM "{private.as_uri()}">]><a>&x;</a>')
 
 
-@pytest.mark.parametrize(
-    ("parse", "text"), [(parse_json, "[{},{},[]]"), (parse_xml, "<a><b/><b/><b></b></a>")]
-)
+@pytest.mark.parametrize(("parse", "text"), [(parse_json, "[{},{},[]]"), (parse_xml, "<a><b/><b/><b></b></a>")])
 def test_the_number_of_elements_is_limited(monkeypatch, parse, text):
     monkeypatch.setattr(documents, "MAX_ELEMENTS", 4)
     assert len(parse(text)) == 3

@@ -25,9 +25,7 @@ def test_what_is_not_a_finite_number(text):
         parse_number(text)
 
 
-@pytest.mark.parametrize(
-    "text", ["11923456789", "11923456789.0", "11,923,456,789", "'11923456789", "1.1923456789E+10"]
-)
+@pytest.mark.parametrize("text", ["11923456789", "11923456789.0", "11,923,456,789", "'11923456789", "1.1923456789E+10"])
 def test_ids_with_all_their_digits(text):
     assert parse_id(text) == 11923456789
 

@@ -92,9 +92,7 @@ def _on(day: date, hour: time, timezone: tzinfo | None) -> datetime:
 
 def _applies(day: date, days: set[str], weeks: set[str], months: set[str]) -> bool:
     names = (_DAYS[day.weekday()], _WEEKS[(day.day - 1) // 7], _MONTHS[day.month - 1])
-    return all(
-        not chosen or name in chosen for name, chosen in zip(names, (days, weeks, months), strict=True)
-    )
+    return all(not chosen or name in chosen for name, chosen in zip(names, (days, weeks, months), strict=True))
 
 
 def _merged(spans: list[_Span]) -> list[_Span]:

@@ -15,9 +15,7 @@ from sve_rag.traffic.feeds import datex, here, osrm, own, tomtom, waze, wzdx
 
 Records = list[Event] | SpeedRows
 
-_SUPPORTED = (
-    "use OSRM speeds, our own CSV or GeoJSON, WZDx, TomTom incidents, HERE v7, Waze for Cities or DATEX II"
-)
+_SUPPORTED = "use OSRM speeds, our own CSV or GeoJSON, WZDx, TomTom incidents, HERE v7, Waze for Cities or DATEX II"
 _ROUTE = "this is a route, not traffic; pass it as the route"
 _JSON_FORMATS = (
     ("wzdx", wzdx.recognises, wzdx.read),
@@ -101,9 +99,7 @@ def _read_xml(root: Element, timezone: tzinfo | None) -> tuple[str, Records]:
 def _read_table(text: str, timezone: tzinfo | None) -> tuple[str, Records]:
     table = Table(text)
     if any(keyword(cell) == "osmstartnodeid" for row in table.head for cell in row.cells):
-        raise InputError(
-            "these are Uber Movement speeds for many hours; write one hour as from_node,to_node,speed"
-        )
+        raise InputError("these are Uber Movement speeds for many hours; write one hour as from_node,to_node,speed")
     if layout := osrm.layout_by_header(table, own.COLUMNS):
         return "osrm", osrm.read(text, table, layout)
     header, layout = table.header(own.COLUMNS), osrm.layout_by_numbers(table)

@@ -144,9 +144,7 @@ def _read_rows(table: Table, layout: Layout) -> SpeedRows:
             if len(cells) == _TYPICAL_SPEEDS_WIDTH:
                 raise InputError("these are Mapbox typical speeds for a week; keep the two ids and one speed")
             if header and len(layout.columns) == 3 and len(cells) > len(header):
-                raise InputError(
-                    f"{len(cells)} cells under {len(header)} headings; write decimals with a point"
-                )
+                raise InputError(f"{len(cells)} cells under {len(header)} headings; write decimals with a point")
             from_ids.append(parse_id(from_id))
             to_ids.append(parse_id(to_id))
             speeds_kph.append(_speed_kph(speed, rate, table.decimal_comma))

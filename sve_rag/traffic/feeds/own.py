@@ -81,9 +81,7 @@ _STATUSES = {
     **dict.fromkeys(["closed", "closure", "roadclosed", "blocked"], effects.CLOSED),
     **dict.fromkeys(["open", "reopened", "clear", "cleared"], effects.no_effect()),
     **dict.fromkeys(["laneclosed", "lanesclosed", "laneclosure"], effects.assumed("lane_closed")),
-    **dict.fromkeys(
-        ["slow", "slowed", "delay", "delayed", "congested", "congestion"], effects.assumed("slow")
-    ),
+    **dict.fromkeys(["slow", "slowed", "delay", "delayed", "congested", "congestion"], effects.assumed("slow")),
     **dict.fromkeys(["queuing", "queue", "jam"], effects.assumed("queuing")),
     "stationary": effects.assumed("stationary"),
     "heavy": effects.assumed("heavy"),

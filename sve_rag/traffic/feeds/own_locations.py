@@ -33,25 +33,17 @@ def place(event: Event, values: Mapping[str, str], parts: Sequence[Points]) -> l
     word = keyword(values.get("direction", ""))
     direction, bearing_deg = _DIRECTIONS.get(word), _BEARINGS_DEG.get(word)
     if "direction" in values and direction is None and bearing_deg is None:
-        raise InputError(
-            f"the direction {quoted(values['direction'])} is unknown; use forward, backward or both"
-        )
+        raise InputError(f"the direction {quoted(values['direction'])} is unknown; use forward, backward or both")
     for name in ("from", "to"):
         if _DATE_OR_TIME.match(values.get(name, "")):
-            raise InputError(
-                f"{name} is for a place, not {quoted(values[name])}; put times under start and end"
-            )
+            raise InputError(f"{name} is for a place, not {quoted(values[name])}; put times under start and end")
 
     if "way_id" in values:
         if bearing_deg is not None:
-            raise InputError(
-                "a way has no compass direction; use forward (the order of its nodes) or backward"
-            )
+            raise InputError("a way has no compass direction; use forward (the order of its nodes) or backward")
         way_ids = _way_ids(values["way_id"])
         delay_s = event.delay_s and event.delay_s / len(way_ids)
-        return [
-            replace(event, location=Way(way_id, direction or "both"), delay_s=delay_s) for way_id in way_ids
-        ]
+        return [replace(event, location=Way(way_id, direction or "both"), delay_s=delay_s) for way_id in way_ids]
     if nodes := _together(values, "from_node", "to_node"):
         first, second = map(parse_id, nodes)
         forward, backward = NodePair(first, second), NodePair(second, first)
@@ -94,14 +86,11 @@ def _on_lines(
 ) -> list[Event]:
     if not all(len(part) and in_degrees(part) for part in parts):
         raise InputError(
-            "the coordinates are not latitudes and longitudes; "
-            "use WGS 84 degrees, with longitude first in GeoJSON"
+            "the coordinates are not latitudes and longitudes; use WGS 84 degrees, with longitude first in GeoJSON"
         )
     is_point = all(len(part) == 1 for part in parts)
     if is_point and direction in ("forward", "backward"):
-        raise InputError(
-            "a single point has no forward or backward; use both, or a direction like northbound"
-        )
+        raise InputError("a single point has no forward or backward; use both, or a direction like northbound")
     if direction == "backward":
         parts = [part[::-1] for part in reversed(parts)]
     both_directions = direction == "both" or (is_point and bearing_deg is None)

@@ -25,9 +25,7 @@ _MAGNITUDES: dict[float | None, effects.Condition] = {1: "slow", 2: "queuing", 3
 
 def recognises(document: Json) -> bool:
     incidents = document["incidents"]
-    return incidents.is_array and all(
-        "properties" in each or "geometry" in each for each in incidents if each
-    )
+    return incidents.is_array and all("properties" in each or "geometry" in each for each in incidents if each)
 
 
 def read(document: Json, timezone: tzinfo | None) -> Iterator[Event]:

@@ -9,9 +9,7 @@ from tests.traffic.feeds.documents import GML, POINTS, datex, management, tag
 CLOSED = management("roadClosed")
 FIRST, LAST = (tag("pointCoordinates", tag("latitude", lat), tag("longitude", lon)) for lat, lon in POINTS)
 MARCH = tag("overallStartTime", "2026-03-01T00:00Z") + tag("overallEndTime", "2026-04-01T00:00Z")
-NIGHTS = tag(
-    "recurringTimePeriodOfDay", tag("startTimeOfPeriod", "22:00:00"), tag("endTimeOfPeriod", "05:00:00")
-)
+NIGHTS = tag("recurringTimePeriodOfDay", tag("startTimeOfPeriod", "22:00:00"), tag("endTimeOfPeriod", "05:00:00"))
 MONDAYS = tag("recurringDayWeekMonthPeriod", tag("applicableDay", "monday"))
 
 

@@ -12,9 +12,7 @@ def example(language):
 
 
 def test_the_csv_example():
-    assert [
-        (each.location, each.closed, each.speed_kph, each.delay_s, each.reason) for each in example("csv")
-    ] == [
+    assert [(each.location, each.closed, each.speed_kph, each.delay_s, each.reason) for each in example("csv")] == [
         (Way(5540130, "forward"), True, None, None, "roadworks"),
         (Stretch("I-5", "Exit 299", "Exit 302"), False, 15, None, "crash"),
         (Stretch("Burnside Bridge", both_directions=True), False, None, 600, "event"),

@@ -1,0 +1,31 @@
+"""The `sve-rag` command."""
+
+import sys
+
+import typer
+
+from sve_rag.cli import build, explain
+from sve_rag.cli.notices import plain_warnings
+from sve_rag.errors import SveRagError
+
+app = typer.Typer(
+    help='Answers "why is my route different today?" with the few delays that caused it.',
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (explain.demo, build.build, explain.explain, explain.why_not):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exit with 1 on an error of ours, and 2 on a misused option."""
+    # A road's name must not crash a terminal whose code page lacks its letters.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with plain_warnings():
+            app(prog_name="sve-rag")
+    except SveRagError as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,40 @@
+"""`sve-rag build`."""
+
+import tempfile
+from pathlib import Path, PurePosixPath
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from typer import Argument, Option
+
+from sve_rag.cli import options
+from sve_rag.cli.notices import download_bar, steps
+from sve_rag.errors import InputError
+from sve_rag.files.download import download, is_url
+from sve_rag.network.network import RoadNetwork
+
+
+def build(
+    source: Annotated[str, Argument(help="An OSM extract: a file or a URL.")],
+    target: Annotated[Path | None, Argument(help="The file to write. Default: NAME.network, here.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="The same as TARGET.")] = None,
+    header: options.Headers = None,
+) -> None:
+    """Build a network from an OpenStreetMap extract, and save it."""
+    name = PurePosixPath(urlsplit(source).path).name if is_url(source) else Path(source).name
+    stem = name.partition(".")[0] or "map"
+    target = output or target or Path(f"{stem}.network")
+    if not target.parent.is_dir() or target.is_dir():
+        raise InputError(f"Cannot write {target}. Name a file in a folder that exists.")
+    if target.exists() and not is_url(source) and target.resolve() == Path(source).resolve():
+        raise InputError(f"{target} is the map to read. Choose another file to write.")
+    with tempfile.TemporaryDirectory(prefix="sve-rag-") as folder:
+        extract = Path(folder, "download") if is_url(source) else Path(source)
+        if is_url(source):
+            with download_bar() as progress:
+                download(source, extract, headers=options.parse_headers(header), progress=progress)
+        with steps() as show:
+            network = RoadNetwork.open(extract, cache=False, progress=show)
+            show("Saving")
+            network.save(target)
+    print(f"Saved {target}: {network.segment_count:,} directed road segments.")

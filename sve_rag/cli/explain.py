@@ -1,0 +1,93 @@
+"""`sve-rag explain`, `why-not` and `demo`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from sve_rag import Explanation, RoadNetwork, Traffic, WhyNot, render, retrieve
+from sve_rag import why_not as answer_why_not
+from sve_rag.bundled import DEMO
+from sve_rag.cli import options
+from sve_rag.cli.notices import notice
+from sve_rag.errors import InputError
+from sve_rag.text import quoted
+
+_PLACE_HELP = 'A name, an address, "A St & B Ave" or "lat,lon".'
+Json = Annotated[bool, Option("--json", help="Print the data, with the sentence under `text`.")]
+
+
+def explain(
+    map_path: options.Map,
+    origin: Annotated[str | None, Option("--from", help=_PLACE_HELP)] = None,
+    destination: Annotated[str | None, Option("--to", help=_PLACE_HELP)] = None,
+    feeds: options.Feeds = None,
+    route: Annotated[str | None, Option(help="Another engine's route: a file or an encoded polyline.")] = None,
+    avoid: Annotated[list[str] | None, Option(help="tolls, motorways, ferries, unpaved or a road's name.")] = None,
+    shortest: Annotated[bool, Option("--shortest", help="Minimise distance, not time.")] = False,
+    as_json: Json = False,
+    template: options.Template = "brief",
+    language: options.Language = "en",
+    templates: options.Templates = None,
+    at: options.At = None,
+    timezone: options.Timezone = None,
+    header: options.Headers = None,
+) -> None:
+    """Say why a route is different today."""
+    if route is None and not (origin and destination):
+        raise InputError("Give --from and --to, or a --route.")
+    network = options.open_network(map_path)
+    traffic = options.read_traffic(network, feeds, header, at, timezone)
+    explanation = retrieve(network, origin, destination, traffic, route=route, avoid=avoid, shortest=shortest)
+    _print(explanation, (origin, destination), as_json, template, language, templates)
+
+
+def why_not(
+    map_path: options.Map,
+    origin: Annotated[str, Option("--from", help=_PLACE_HELP, show_default=False)],
+    destination: Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)],
+    road: Annotated[str | None, Argument(help="A road, a bridge or a place.", show_default=False)] = None,
+    road_option: Annotated[str | None, Option("--road", "--via", help="The same as ROAD.")] = None,
+    feeds: options.Feeds = None,
+    as_json: Json = False,
+    template: options.Template = "brief",
+    language: options.Language = "en",
+    templates: options.Templates = None,
+    at: options.At = None,
+    timezone: options.Timezone = None,
+    header: options.Headers = None,
+) -> None:
+    """Say why a route does not use some road."""
+    if not (asked := road_option or road):
+        raise InputError('Name the road, bridge or place to ask about, such as "Marquam Bridge".')
+    network = options.open_network(map_path)
+    traffic = options.read_traffic(network, feeds, header, at, timezone)
+    answer = answer_why_not(network, origin, destination, asked, traffic)
+    _print(answer, (origin, destination), as_json, template, language, templates)
+
+
+def demo(language: options.Language = "en_US") -> None:
+    """Explain a trip across Lake Washington, on a small schematic map."""
+    network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
+    traffic = Traffic.read(network, DEMO / "traffic.csv")
+    explanation = retrieve(network, "Seattle", "Redmond", traffic)
+    answer = answer_why_not(network, "Seattle", "Redmond", "SR 522", traffic)
+    print(f"Seattle to Redmond, on a schematic map with {traffic.report.matched} jams and closures.")
+    print(f"\n> Why is my route different today?\n{render(explanation, 'detailed', language)}")
+    print(f"\n> Why not SR 522?\n{render(answer, 'brief', language)}")
+
+
+def _print(
+    result: Explanation | WhyNot,
+    typed: tuple[str | None, str | None],
+    as_json: bool,
+    template: str,
+    language: str,
+    templates: Path | None,
+) -> None:
+    text = render(result, template, language, folder=templates)
+    for name, place in zip(typed, (result.origin, result.destination), strict=True):
+        if name and place.name and place.name.casefold() not in name.casefold():
+            notice(f"{quoted(name)} is taken as {place}")
+    print(json.dumps({"text": text} | result.to_dict(), indent=2) if as_json else text)
