@@ -10,8 +10,11 @@ import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel, leaf_kernel
 from sve_rag.solver.corridor import RELATIVE_TOLERANCE, Corridor
-from sve_rag.solver.digraph import Digraph
+from sve_rag.solver.digraph import Digraph, reverse
 from sve_rag.solver.heap import pop, push
+
+_WORK_PER_REFRESH = 2
+"""A refresh costs about one visit to each vertex, and is due once the rounds have cost this many."""
 
 
 class _Residual(NamedTuple):
@@ -44,8 +47,8 @@ def _search(
     start: int,
     goal: int,
     slack: float,
-) -> float:
-    """Return the reduced distance to `goal`, at most `slack`, and shift the potentials by it.
+) -> tuple[float, int]:
+    """Shift the potentials by the reduced distance to `goal`, at most `slack`. Return it, and the work done.
 
     A vertex's distance is infinite before the search and after it, and negative once it is settled.
     """
@@ -98,7 +101,30 @@ def _search(
         distance[items[index]] = np.inf
     for index in range(tied_count):
         distance[tied[index]] = np.inf
-    return reach
+    return reach, settled_count
+
+
+@kernel
+def _refresh(
+    graph: Digraph, residual: _Residual, potential: Floats, scratch: _Round, corridor: Corridor, slack: float
+) -> float:
+    """Make the potentials exact residual distances to the target again. Return the slack that this uses up.
+
+    Each round leaves all that it settled at reduced distance zero from the source, so that later rounds must
+    cross it again. One whole backward search undoes that.
+    """
+    gap = potential[corridor.target] - potential[corridor.source]
+    _mirror(potential, potential[corridor.target])
+    _search(reverse(graph), residual, potential, scratch, corridor.target, NONE, slack)
+    _mirror(potential, potential[corridor.target])
+    return float(potential[corridor.target] - potential[corridor.source] - gap)
+
+
+@leaf_kernel
+def _mirror(potential: Floats, origin: float) -> None:
+    """Turn the potentials into those of the reversed graph. A new origin keeps them small and precise."""
+    for vertex in range(len(potential)):
+        potential[vertex] = origin - potential[vertex]
 
 
 @leaf_kernel
@@ -165,8 +191,14 @@ def min_cost_flow(
     for vertex in range(vertex_count):
         potential[vertex] = -corridor.to_target[vertex]
     slack = corridor.length - corridor.to_target[source]
+    work = 0
     while True:
-        slack -= _search(graph, residual, potential, scratch, source, target, slack)
+        if work > _WORK_PER_REFRESH * vertex_count:
+            slack -= _refresh(graph, residual, potential, scratch, corridor, slack)
+            work = 0
+        reach, settled_count = _search(graph, residual, potential, scratch, source, target, slack)
+        slack -= reach
+        work += settled_count
         if slack <= tolerance / 4:
             break
         if not _augment(graph, residual, scratch.step, source, target):

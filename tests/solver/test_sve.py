@@ -27,9 +27,7 @@ def test_agrees_with_highs_and_proves_it(tau_name, whole):
     for seed in range(150):
         rng = np.random.default_rng(seed)
         tail, head, lower = random_graph(rng, whole)
-        upper = lower + rng.choice([0, 1, 3, 9, 30, np.inf], len(tail)) * (
-            1 if whole else rng.random(len(tail))
-        )
+        upper = lower + rng.choice([0, 1, 3, 9, 30, np.inf], len(tail)) * (1 if whole else rng.random(len(tail)))
         path = shortest_path(tail, head, upper if seed % 4 else rng.random(len(tail)))
         if path is None:
             continue
@@ -54,10 +52,24 @@ def test_agrees_with_highs_and_proves_it(tau_name, whole):
         assert np.all((lower <= solution.weights) & (solution.weights <= upper))
         assert np.array_equal(solution.support, np.flatnonzero(solution.weights > lower))
         assert distance(tail, head, solution.weights) == pytest.approx(solution.weights[path].sum())
-        assert dual_value(tail, head, lower, cleared, path, tau, solution.flow) == pytest.approx(
-            expected, abs=1e-7
-        )
+        assert dual_value(tail, head, lower, cleared, path, tau, solution.flow) == pytest.approx(expected, abs=1e-7)
     assert outcomes == {"infeasible", "raised", "clear"}
+
+
+@pytest.mark.parametrize("tau_name", TAUS)
+def test_agrees_with_highs_over_many_rounds(tau_name):
+    ids = np.arange(15 * 15).reshape(15, 15)
+    one, other = np.append(ids[:-1], ids[:, :-1]), np.append(ids[1:], ids[:, 1:])
+    tail, head = np.append(one, other), np.append(other, one)
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        lower = 1 + rng.random(len(tail))
+        upper = lower * (1 + 4 * rng.random(len(tail)))
+        path = shortest_path(tail, head, upper)
+        solution = solve(tail, head, lower, upper, path, tau_name)
+        expected = highs_valuation(tail, head, lower, upper, path, paper_tau(tau_name, lower, upper))
+        assert solution.valuation == pytest.approx(expected)
+        assert distance(tail, head, solution.weights) == pytest.approx(lower[path].sum())
 
 
 def dual_value(tail, head, lower, upper, path, tau, flow):
@@ -66,11 +78,7 @@ def dual_value(tail, head, lower, upper, path, tau, flow):
     assert flow.min() >= 0
     assert np.allclose(np.delete(surplus, [tail[path[0]], head[path[-1]]]), 0)
     over = flow > tau + 1e-12
-    return (
-        surplus[head[path[-1]]] * lower[path].sum()
-        - lower @ flow
-        - (upper - lower)[over] @ (flow - tau)[over]
-    )
+    return surplus[head[path[-1]]] * lower[path].sum() - lower @ flow - (upper - lower)[over] @ (flow - tau)[over]
 
 
 def closure_scenarios(closure_count):
@@ -92,9 +100,7 @@ def test_one_closure_stays_within_the_baseline(tau):
     assert len(scenarios) > 50
     for tail, head, lower, weights, paths in scenarios:
         instance = (tail, head, lower, 2 * weights, paths[-1])
-        assert (
-            set(solve(*instance, tau).support) <= set(penalty_explanation(*instance).support) <= set(paths[0])
-        )
+        assert set(solve(*instance, tau).support) <= set(penalty_explanation(*instance).support) <= set(paths[0])
 
 
 def test_many_closures_stay_within_the_closed_arcs():
