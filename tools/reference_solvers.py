@@ -51,12 +51,13 @@ def highs_valuation(
 
 def ortools_valuation(tail: Ints, head: Ints, lower: Floats, upper: Floats, path: Ints, tau: Floats) -> float:
     """Solve the dual as a min-cost circulation. Weights and tau must be whole numbers."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow  # type: ignore[import-untyped]
 
     pliable = upper > lower
     pliable[path] = False
     beyond_tau = np.where(pliable, upper, lower)
-    is_open = np.isfinite(beyond_tau)
+    # An arc that alone costs more than the path carries no flow. OR-Tools is several times faster without them.
+    is_open = beyond_tau <= lower[path].sum()
     unlimited = tau.sum() + 1
     solver = SimpleMinCostFlow()
     solver.add_arcs_with_capacity_and_unit_cost(

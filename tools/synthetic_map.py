@@ -84,9 +84,7 @@ class Town:
 def _to_km(network: RoadNetwork, lon: Any, lat: Any) -> tuple[Any, Any]:
     south, west, north, east = network.bounds
     middle = (south + north) / 2
-    return (lon - (west + east) / 2) * _KM_PER_DEG * math.cos(math.radians(middle)), (
-        lat - middle
-    ) * _KM_PER_DEG
+    return (lon - (west + east) / 2) * _KM_PER_DEG * math.cos(math.radians(middle)), (lat - middle) * _KM_PER_DEG
 
 
 def read_town(path: Path) -> Town:
@@ -182,9 +180,7 @@ class Countryside:
                 "name": f"{word} {neighbour.name}-{tile.name} Road",
                 "maxspeed": "90",
             }
-            roads.append(
-                (neighbour.gate(axis, 1, offset, "two-way"), tile.gate(axis, -1, offset, "two-way"), tags)
-            )
+            roads.append((neighbour.gate(axis, 1, offset, "two-way"), tile.gate(axis, -1, offset, "two-way"), tags))
 
         is_river = tile.cell[axis] % _RIVER_EVERY == 2 - axis
         # One road crosses a river: the motorway, or else a country road.
@@ -277,9 +273,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("output", type=Path, help="the .osm.pbf file to write")
     parser.add_argument("extracts", type=Path, nargs="+", help="real extracts to copy")
-    parser.add_argument(
-        "--segments", type=int, default=STATE_SEGMENTS, help="least drivable directed segments"
-    )
+    parser.add_argument("--segments", type=int, default=STATE_SEGMENTS, help="least drivable directed segments")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args(arguments)
     tiles = lay_out([read_town(path) for path in options.extracts], options.segments, options.seed)

@@ -15,9 +15,7 @@ SIDE = 4
 def village(tmp_path, monkeypatch):
     monkeypatch.setenv("SVE_RAG_CACHE", str(tmp_path / "cache"))
     ids = np.arange(1, SIDE * SIDE + 1).reshape(SIDE, SIDE)
-    nodes = [
-        f'<node id="{n}" lat="{48 + y / 100}" lon="{9 + x / 100}"/>' for (y, x), n in np.ndenumerate(ids)
-    ]
+    nodes = [f'<node id="{n}" lat="{48 + y / 100}" lon="{9 + x / 100}"/>' for (y, x), n in np.ndenumerate(ids)]
     ways = [
         f'<way id="{way}">'
         + "".join(f'<nd ref="{node}"/>' for node in row)
@@ -51,9 +49,7 @@ def test_a_small_map_is_a_corner_of_a_connected_large_one(village, tmp_path):
 
     network = RoadNetwork.open(large)
     turns, segments = network._tables.turns, network._tables.segments
-    graph = sparse.csr_array(
-        (np.ones(len(turns.head)), (arc_tails(turns), turns.head)), (len(segments.zone),) * 2
-    )
+    graph = sparse.csr_array((np.ones(len(turns.head)), (arc_tails(turns), turns.head)), (len(segments.zone),) * 2)
     component = connected_components(graph, connection="strong")[1]
     is_copied = np.repeat(network._tables.ways.osm_way_id[network._tables.links.way] % 10**8 <= 2 * SIDE, 2)
     assert network.segment_count >= 500
