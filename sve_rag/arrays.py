@@ -18,7 +18,7 @@ Bytes = NDArray[np.uint8]
 NONE = -1
 """Stands for "no such vertex, arc or segment" in an array of ids."""
 
-wide: Any = np.int64
+wide = cast(Callable[[Any], int], np.int64)
 """Widens an id inside a kernel, where `int()` would leave it 32 bits and so compile a callee twice."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])

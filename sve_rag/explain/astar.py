@@ -189,4 +189,4 @@ def is_cut_off(graph: Graph, junctions: Junctions, speed_kph: Singles, costs: Co
             if is_open and may_enter(graph, ends, entering) and before not in seen:
                 seen.add(before)
                 pending.append(before)
-    return not pending
+    return len(pending) == 0

@@ -68,7 +68,8 @@ def name_route(network: RoadNetwork, traffic: Traffic, path: Path) -> Route:
 
 
 def stale_s(traffic: Traffic) -> float | None:
-    return traffic._stale_since and round((datetime.now(UTC) - traffic._stale_since).total_seconds(), 1)
+    since = traffic._stale_since
+    return round((datetime.now(UTC) - since).total_seconds(), 1) if since else None
 
 
 def _traffic_cause(network: RoadNetwork, traffic: Traffic, finding: Finding) -> Cause:

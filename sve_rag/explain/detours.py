@@ -30,7 +30,7 @@ def find_detours(
     for start, end in _stretches(~is_among(segments, usual.segment), route):
         before = int(segments[start - 1]) if start else None
         after = int(segments[end]) if end < len(segments) else None
-        skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))  # type: ignore[arg-type]
+        skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))
         detours.append(_detour(names, route.select(slice(start, end)), skipped, before, after, blamed, causes))
         if only_caused and any(c._spans and is_among(c._spans.segment, skipped.segment).any() for c in causes):
             caused.append(detours[-1])
@@ -69,6 +69,8 @@ def _detour(
     comes_back = after is not None and left.road and left.road == names.signed(after).road
     if comes_back and left.road != first.road and left.road in lengths_by(skipped_runs, "road"):
         by_ramp = left.traits & _MOTORWAY and first.traits & _RAMP
+        if road and road.kind in ("ramp", "exit"):
+            road = None
         return Detour("bypasses", road, length_m, left.road, names.exit_after(before) if by_ramp else None)
     return Detour("takes", road, length_m)
 

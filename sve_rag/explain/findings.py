@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints
+from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs
 from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.features import Features, grow_features
 from sve_rag.explain.rivals import Rivals
@@ -170,7 +170,7 @@ def _is_notable(heavy: Flags | bool, delay_ms: Floats | float) -> Flags:
 
 
 def _clearing_order(
-    network: RoadNetwork, features: Features, feature: Ints, raised: Ints, delay: Floats, usual_ms: Floats
+    network: RoadNetwork, features: Features, feature: Ints, raised: Longs, delay: Floats, usual_ms: Floats
 ) -> Ints:
     """Order the SVE's features, and the usual route's notable ones, from the least worth naming to the most."""
     count, ways = len(features.heavy), network._tables.ways

@@ -155,12 +155,18 @@ class Explanation(_Answer):
     @property
     def saved_s(self) -> float | None:
         """Time saved against the usual route now. None if either is blocked."""
-        return _difference(self.usual_route and self.usual_route.duration_s, self.route and self.route.duration_s)
+        return (
+            _difference(self.usual_route.duration_s, self.route.duration_s) if self.route and self.usual_route else None
+        )
 
     @property
     def lost_s(self) -> float | None:
         """Time lost against the usual route on a clear day."""
-        return _difference(self.route and self.route.duration_s, self.usual_route and self.usual_route.free_flow_s)
+        return (
+            _difference(self.route.duration_s, self.usual_route.free_flow_s)
+            if self.route and self.usual_route
+            else None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         plain = ("saved_s", "lost_s", "preference_s", "unexplained_s", "off_map_m")

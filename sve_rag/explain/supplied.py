@@ -119,6 +119,6 @@ def _anchors(network: RoadNetwork, segment: int, offset_m: float) -> Anchors:
 
 def _out_and_back(points: Floats) -> list[Floats]:
     """A round trip has no rival but staying at home, so its furthest point is taken for a via point."""
-    away_m = distance_m(*points[0], points[:, 0], points[:, 1])
+    away_m = distance_m(*points[0], *points.T)
     turn = int(away_m.argmax())
     return [points[: turn + 1], points[turn:]] if away_m[-1] < _ROUND_TRIP_SHARE * away_m[turn] else [points]

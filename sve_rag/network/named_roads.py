@@ -78,7 +78,7 @@ def road_links(tables: Tables, ways: Ints) -> Ints:
 
 def road_segments(tables: Tables, ways: Ints) -> Ints:
     """Both directions of each link, side by side, drivable or not."""
-    return (2 * road_links(tables, ways)[:, None] + np.arange(2, dtype=np.int32)).ravel()
+    return np.add.outer(2 * road_links(tables, ways), [0, 1]).ravel().astype(np.int32)
 
 
 def road_points(tables: Tables, ways: Ints) -> Floats:

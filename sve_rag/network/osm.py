@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +50,7 @@ class Extract:
     way_profile: "array[int]" = field(default_factory=_longs)
     way_signs: "array[int]" = field(default_factory=_longs)
     osm_node_id: "array[int]" = field(default_factory=_longs)
-    lon_lat: "array[float]" = field(default_factory=partial(array, "d"))
+    lon_lat: "array[float]" = field(default_factory=lambda: array("d"))
     profiles: list[WayProfile] = field(default_factory=list)
     signs: dict[Signs, int] = field(default_factory=dict)
     crossings_s: dict[int, int] = field(default_factory=dict)

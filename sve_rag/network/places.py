@@ -164,7 +164,7 @@ def _clusters(points: Floats, gap_m: float, *, paired: bool = False) -> list[Any
 
     groups = DisjointSet(range(len(points)))
     # One point stands for each small cell, which bounds the number of near pairs.
-    metres = np.column_stack(east_north_m(*points[0], points[:, 0], points[:, 1]))
+    metres = np.column_stack(east_north_m(*points[0], *points.T))
     _, chosen, cell = np.unique(metres // (gap_m / 4), axis=0, return_index=True, return_inverse=True)
     pairs = [*enumerate(chosen[cell.ravel()].tolist())]
     pairs += chosen[KDTree(metres[chosen]).query_pairs(gap_m, output_type="ndarray")].tolist()
@@ -175,7 +175,7 @@ def _clusters(points: Floats, gap_m: float, *, paired: bool = False) -> list[Any
 
 
 def _central(points: Floats) -> int:
-    return int(distance_m(*points.mean(axis=0), points[:, 0], points[:, 1]).argmin())
+    return int(distance_m(*points.mean(axis=0), *points.T).argmin())
 
 
 def _middle(points: Floats) -> tuple[float, float]:

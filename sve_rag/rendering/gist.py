@@ -1,6 +1,6 @@
 """Choose what a sentence will mention. The choice is the same in every language."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC
 
 from sve_rag.explain.results import Cause, Detour, Explanation, WhyNot
@@ -55,21 +55,23 @@ def gist(result: Explanation | WhyNot) -> Gist:
     named = _leading(mentions)
     said = {mention.cause.label for mention in named}
     if isinstance(result, WhyNot):
-        others = tuple(mention.cause for mention in mentions if mention.cause.label not in said)
         assumed = any(route and route.assumed for route in (result.route, result.alternative))
-        return Gist(named, mentions, others=others, assumed=assumed)
+        return Gist(named, mentions, others=_others(mentions, said), assumed=assumed)
 
     spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
-    also = next(spoilers, None)
+    also = next(map(_unlocated, spoilers), None)
+    detours = _main_detours(result.detours)
+    if len(detours) > 1 or any(detour.exit for detour in detours):
+        named = tuple(map(_unlocated, named))
     said |= {also.cause.label} if also else set()
     delays_s = [mention.cause.delay_s or 0.0 for mention in mentions]
     return Gist(
         named,
         mentions,
         also,
-        others=tuple(mention.cause for mention in mentions if mention.cause.label not in said),
+        others=_others(mentions, said),
         preferences=tuple(cause for cause in result.causes if cause.kind == "preference"),
-        detours=_main_detours(result.detours),
+        detours=detours,
         delay=_mention(result, result.delays[0]) if result.delays else None,
         diffuse=len(mentions) > 2 and not mentions[0].cause.notable and delays_s[0] < sum(delays_s) / 2,
         close=result.saved_s is not None and 0 <= result.saved_s < _CLOSE_S,
@@ -83,7 +85,7 @@ def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
     still_driven = result.route is not None and bool(cause._names & result.route._names)
     asked_about = isinstance(result, WhyNot) and result.road.name in cause._names
     until, now = cause.until, result._traffic.at
-    days_left = until and (until.date() - now.astimezone(until.tzinfo).date()).days
+    days_left = (until.date() - now.astimezone(until.tzinfo).date()).days if until else None
     in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result._traffic._timezone
     located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
     return Mention(cause, located, days_left, in_utc)
@@ -94,11 +96,25 @@ def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
     named = list(mentions[:1])
     for mention in mentions[1:]:
         first, cause = named[0].cause, mention.cause
-        comparable = cause.delay_s is None or cause.delay_s >= _MIN_SECOND_SHARE * (first.delay_s or 0)
+        least_s = _CLOSE_S if first.delay_s is None else _MIN_SECOND_SHARE * first.delay_s
+        comparable = cause.delay_s is None or cause.delay_s >= least_s
         same_rank = (cause.notable, cause.on_usual_route) == (first.notable, first.on_usual_route)
         if len(named) < _MAX_NAMED and comparable and same_rank and cause.label != first.label:
             named.append(mention)
-    return tuple(named)
+    return tuple(named if len(named) == 1 else map(_unlocated, named))
+
+
+def _unlocated(mention: Mention) -> Mention:
+    """Cross streets are the first thing to go when a sentence has much else to say."""
+    return replace(mention, located=False)
+
+
+def _others(mentions: tuple[Mention, ...], said: set[str]) -> tuple[Cause, ...]:
+    """The first cause on each road that has not been named."""
+    firsts: dict[str, Cause] = {}
+    for mention in mentions:
+        firsts.setdefault(mention.cause.label, mention.cause)
+    return tuple(cause for label, cause in firsts.items() if label not in said)
 
 
 def _main_detours(detours: tuple[Detour, ...]) -> tuple[Detour, ...]:

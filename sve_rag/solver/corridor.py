@@ -32,9 +32,7 @@ def shorter_than(length: float) -> float:
 
 
 @kernel
-def narrow(
-    graph: Digraph, lower: Floats, source: int, target: int, from_source: Floats, length: float
-) -> Corridor:
+def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source: Floats, length: float) -> Corridor:
     """Cut out the corridor, given distances from the source that are exact inside it."""
     bound = shorter_than(length)
     backward = search(reverse(graph), lower, target, NONE, from_source, bound)
@@ -60,9 +58,7 @@ def narrow(
     for index in range(arc_count):
         tail[index], head[index] = renumbered[graph.tail[arcs[index]]], renumbered[graph.head[arcs[index]]]
     inner = digraph(tail, head, vertex_count)
-    return Corridor(
-        inner, arcs[:arc_count], int(renumbered[source]), int(renumbered[target]), potential, length
-    )
+    return Corridor(inner, arcs[:arc_count], int(renumbered[source]), int(renumbered[target]), potential, length)
 
 
 @kernel

@@ -49,9 +49,7 @@ def search(graph: Digraph, weight: Floats, source: int, target: int, potential: 
     `potential` is a consistent lower bound on the distance that remains.
     """
     vertex_count = len(graph.first_out)
-    tree = Tree(
-        np.full(vertex_count, np.inf), np.empty(vertex_count, np.int32), np.empty(vertex_count, np.int32)
-    )
+    tree = Tree(np.full(vertex_count, np.inf), np.empty(vertex_count, np.int32), np.empty(vertex_count, np.int32))
     keys, items = np.empty(len(weight) + 1), np.empty(len(weight) + 1, np.int32)
     done = np.zeros(vertex_count, np.bool_)
     size = count = 0

@@ -161,9 +161,7 @@ def _augment(graph: Digraph, residual: _Residual, step: Ints, start: int, goal: 
 
 
 @kernel
-def min_cost_flow(
-    corridor: Corridor, lower: Floats, upper: Floats, tau: Floats
-) -> tuple[bool, Floats, Floats]:
+def min_cost_flow(corridor: Corridor, lower: Floats, upper: Floats, tau: Floats) -> tuple[bool, Floats, Floats]:
     """Return whether a valid explanation exists, its weights, and the flow that proves them optimal."""
     graph, source, target = corridor.graph, corridor.source, corridor.target
     vertex_count, arc_count = len(graph.first_out), len(lower)

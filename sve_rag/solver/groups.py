@@ -33,7 +33,10 @@ def irreducible_groups(
     graph, _, source, target, to_target, length = corridor
     bound, arc_count = shorter_than(length), len(lower)
     active, weights = np.ones(group_count, np.bool_), np.empty(arc_count)
-    members = [[0][:0] for _ in range(group_count)]
+    # No comprehension: numba would inline it, and then drop the stores into `tree` as dead code.
+    members = [[0]][:0]
+    for _ in range(group_count):
+        members.append([0][:0])
     for arc in range(arc_count):
         weights[arc] = _weight(lower, raises, group, active, arc)
         for layer in range(len(group)):
@@ -56,10 +59,10 @@ def irreducible_groups(
             weights[arc], cheaper[index] = _weight(lower, raises, group, active, arc), arc
         change_count = _propagate(graph, weights, to_target, bound, target, tree, cheaper, changes)
         if tree.distance[target] < np.inf:
-            for arc in path_to(graph.tail, tree.parent_arc, target):
-                witnesses.append(arc)  # type: ignore[arg-type]
+            for step in path_to(graph.tail, tree.parent_arc, target):
+                witnesses.append(step)
             active[candidate] = True
-            for arc in cheaper:
+            for arc in members[candidate]:
                 weights[arc] = _weight(lower, raises, group, active, arc)
             for change in range(change_count - 1, -1, -1):
                 tree.distance[changes.vertex[change]] = changes.distance[change]

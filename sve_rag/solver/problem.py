@@ -76,7 +76,7 @@ def pose(tail: ArrayLike, head: ArrayLike, lower: ArrayLike, upper: ArrayLike, p
     if vertex_count > 4 * len(tails):
         vertices, dense = np.unique(np.concatenate([tails, heads]), return_inverse=True)
         vertex_count, tails, heads = len(vertices), dense[: len(tails)], dense[len(tails) :]
-    graph = digraph(np.require(tails, np.int32, "CW"), np.require(heads, np.int32, "CW"), vertex_count)
+    graph = digraph(np.require(tails, np.int32, ["C", "W"]), np.require(heads, np.int32, ["C", "W"]), vertex_count)
     length = float(lowers[arcs].sum())
     corridor = find_corridor(graph, lowers, int(tails[arcs[0]]), int(heads[arcs[-1]]), length)
     inner_lower = lowers[corridor.arcs]
@@ -88,7 +88,7 @@ def pose(tail: ArrayLike, head: ArrayLike, lower: ArrayLike, upper: ArrayLike, p
 
 
 def numbers(name: str, values: ArrayLike) -> Floats:
-    return np.require(_vector(name, values, "iuf", "numbers"), np.float64, "CW")
+    return np.require(_vector(name, values, "iuf", "numbers"), np.float64, ["C", "W"])
 
 
 def _ids(name: str, values: ArrayLike) -> Ints:
@@ -106,9 +106,7 @@ def _vector(name: str, values: ArrayLike, kinds: str, expected: str) -> NDArray[
     except ValueError as error:
         raise InputError(f"{name} must be a flat array of {expected}, but it is ragged.") from error
     if array.ndim != 1 or (array.size and array.dtype.kind not in kinds):
-        raise InputError(
-            f"{name} must be a flat array of {expected}, not {array.dtype} of shape {array.shape}."
-        )
+        raise InputError(f"{name} must be a flat array of {expected}, not {array.dtype} of shape {array.shape}.")
     return array
 
 
@@ -130,9 +128,7 @@ def _fault(lower: float, upper: float) -> str:
 
 def _check_path(tail: Ints, head: Ints, path: Ints) -> None:
     if path.max() >= len(tail):
-        raise InputError(
-            f"path names arc {path.max()}, but there are {len(tail)}. Give arc indices, not vertices."
-        )
+        raise InputError(f"path names arc {path.max()}, but there are {len(tail)}. Give arc indices, not vertices.")
     breaks = np.flatnonzero(head[path[:-1]] != tail[path[1:]])
     if len(breaks):
         before, after = path[breaks[0]], path[breaks[0] + 1]

@@ -60,9 +60,7 @@ def solve(
     return Solution(*problem.expand(weights), float((prices * (weights - problem.lower)).sum()), flow)
 
 
-def solve_corridor(
-    corridor: Corridor, lower: Floats, upper: Floats, tau: Floats
-) -> tuple[Floats, Floats] | None:
+def solve_corridor(corridor: Corridor, lower: Floats, upper: Floats, tau: Floats) -> tuple[Floats, Floats] | None:
     """Return the SVE's weights and flow on a corridor's arcs, or None if there is no valid explanation."""
     if len(lower) == 0:
         return lower, lower

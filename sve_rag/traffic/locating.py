@@ -139,7 +139,7 @@ def _same_road(network: RoadNetwork, one: Spans, other: Spans) -> bool:
 
 
 def _point(tables: Tables, line: Line, signs: list[int]) -> list[Located]:
-    near = nearby(tables.boxes, tables.links, *map(float, line.points[0]), _RADIUS_M)
+    near = nearby(tables.boxes, tables.links, float(line.points[0][0]), float(line.points[0][1]), _RADIUS_M)
     way = tables.links.way[near.link]
     misfit = near.distance_m + tables.ways.rank[way] - _RADIUS_M * np.isin(tables.ways.signs[way], signs)
     segment, misfit = np.append(2 * near.link, 2 * near.link + 1), np.tile(misfit, 2)
@@ -219,7 +219,7 @@ def _meeting_points(network: RoadNetwork, road: NamedRoad, name: str | None) -> 
     stretch = np.array([1, np.cos(np.radians(own[0, 0]))])
     gaps, nearest = KDTree(own * stretch).query(targets * stretch)
     target = targets[gaps.argmin()]
-    near = nearby(tables.boxes, tables.links, *target.tolist(), _MAX_END_AWAY_M)
+    near = nearby(tables.boxes, tables.links, float(target[0]), float(target[1]), _MAX_END_AWAY_M)
     away_m = near.distance_m[np.isin(tables.links.way[near.link], road.ways)]
     if not len(away_m):
         raise UnplacedError(NO_END)

@@ -61,15 +61,14 @@ def place(network: RoadNetwork, feed: Feed, at: datetime) -> Placed:
 
 def _place_speeds(network: RoadNetwork, rows: SpeedRows) -> tuple[Claims, Counter[str]]:
     tables = network._tables
-    ids = (np.require(column, np.int64, "CW") for column in rows[:2])
+    ids = (np.require(column, np.int64, ["C", "W"]) for column in rows[:2])
     segment, start_m, end_m = find_pairs(tables.node_pairs, tables.links, tables.segments.speed_kph, *ids)
     found, usual_kph, speed_kph = segment >= 0, tables.segments.speed_kph[segment], rows.speed_kph
     kept = found & (usual_kph > 0)
     reasons = Counter({NO_PAIR: len(found) - int(found.sum()), WRONG_WAY: int(found.sum() - kept.sum())})
     if not kept.all():
-        segment, start_m, end_m, usual_kph, speed_kph = (
-            c[kept] for c in (segment, start_m, end_m, usual_kph, speed_kph)
-        )
+        segment, start_m, end_m = segment[kept], start_m[kept], end_m[kept]
+        usual_kph, speed_kph = usual_kph[kept], speed_kph[kept]
     pace = _pace(speed_kph.astype(np.float32), usual_kph)
     return Claims(segment, start_m, end_m, pace, np.zeros(len(segment), np.int32)), reasons
 
@@ -103,14 +102,15 @@ def _place_events(
         notes.append(Note(source, event.assumed and not event.closed, event.reason, description, period.end))
     segment, start_m, end_m = Spans.joined(spans)
     note = np.repeat(np.array(note_of_spans, np.int32), [len(part.segment) for part in spans])
-    singles = (column.astype(np.float32) for column in (start_m, end_m, np.concatenate(paces)))
-    return Claims(segment, *singles, note), notes, reasons  # type: ignore[call-arg,arg-type]
+    pace = np.concatenate(paces).astype(np.float32)
+    return Claims(segment, start_m.astype(np.float32), end_m.astype(np.float32), pace, note), notes, reasons
 
 
 def _lacks_direction(location: object) -> bool:
     """Closing a guessed carriageway would divert drivers whose own is open."""
-    is_point = isinstance(location, Line) and len(set(location.points)) == 1
-    return is_point and location.bearing_deg is None and not location.both_directions  # type: ignore[attr-defined]
+    if not isinstance(location, Line) or len(set(location.points)) > 1:
+        return False
+    return location.bearing_deg is None and not location.both_directions
 
 
 def _event_pace(network: RoadNetwork, event: Event, spans: Spans, share: float) -> Floats | Singles:

@@ -128,7 +128,8 @@ class Traffic:
 def _all_claims(placed: list[Placed]) -> Claims:
     if len(placed) == 1:
         return placed[0].claims
-    parts = [Claims(np.empty(0, np.int32), *np.empty((3, 0), np.float32), np.empty(0, np.int32))]  # type: ignore[call-arg,arg-type]
+    no_ids, no_numbers = np.empty(0, np.int32), np.empty(0, np.float32)
+    parts = [Claims(no_ids, no_numbers, no_numbers, no_numbers, no_ids)]
     note_count = 0
     for claims, notes, _ in placed:
         parts.append(claims._replace(note=claims.note + note_count))

@@ -58,9 +58,7 @@ def test_kept_groups_are_sufficient_and_each_is_needed():
         if not len(problem.lower):
             continue
         group = rng.integers(0, 12, len(tail)).astype(np.int32)
-        kept, _ = irreducible_groups(
-            problem.corridor, problem.lower, problem.upper, group[problem.corridor.arcs], 12
-        )
+        kept, _ = irreducible_groups(problem.corridor, problem.lower, problem.upper, group[problem.corridor.arcs], 12)
         upper[path] = lower[path]
         weights = np.where(kept[group], upper, lower)
         assert distance(tail, head, weights) == lower[path].sum()

@@ -1,0 +1,83 @@
+"""Measure explanations on generated trips: `python -m tools.quality MAP... [--trips 50] [--sentences]`."""
+
+import argparse
+from collections import Counter, defaultdict
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from sve_rag import RoadNetwork, render
+from sve_rag.arrays import Ints
+from sve_rag.explain.costs import Costs
+from sve_rag.explain.findings import off_route
+from sve_rag.explain.preferences import NO_PREFERENCES
+from sve_rag.explain.trip import Trip
+from sve_rag.network.geometry import Spans
+from sve_rag.network.naming import namer
+from sve_rag.solver import penalty_explanation, solve
+from tools.planting import KINDS, Planted, planted_trips
+from tools.promises import broken_promises
+
+METHODS = ("ours", "raw SVE", "penalty baseline", "every delay on the usual route")
+
+
+def roads_named(network: RoadNetwork, planted: Planted) -> list[int]:
+    """Count the distinct road labels that each method would put before a driver."""
+    explanation = planted.explanation
+    assert explanation.route and explanation.usual_route
+    costs = Costs(planted.traffic._delays, NO_PREFERENCES.surcharges, False)
+    with Trip.between(network, explanation.origin, explanation.destination) as trip:
+        route = trip.measure(costs, explanation.route._spans)
+        found = trip.rivals(costs, float(route.weight.sum()))
+    if found is None:
+        return [0] * len(METHODS)
+    corridor, spans, lower, delay, _, _ = off_route(found[1], route)
+    # One more arc, from source to target, stands for today's route.
+    tail, head = np.append(corridor.graph.tail, corridor.source), np.append(corridor.graph.head, corridor.target)
+    instance = (tail, head, np.append(lower, corridor.length), np.append(lower + delay, corridor.length), [len(lower)])
+    usual = explanation.usual_route._spans.segment
+    blamed = [spans.segment[method(*instance).support] for method in (solve, penalty_explanation)]
+    blamed.append(usual[planted.speed_share[usual] < 1])
+    return [len({cause.label for cause in explanation.causes}), *(_label_count(network, some) for some in blamed)]
+
+
+def _label_count(network: RoadNetwork, segments: Ints) -> int:
+    names, links = namer(network), network._tables.links
+    _, first_of_way = np.unique(links.way[segments >> 1], return_index=True)
+    spans = (Spans.whole(links, segments[index : index + 1]) for index in first_of_way)
+    return len({names.describe(one, names.runs(one)).label for one in spans})
+
+
+def leads(planted: Planted) -> bool:
+    causes = planted.explanation.causes
+    return bool(causes and causes[0]._spans and np.isin(causes[0]._spans.segment, planted.segments).any())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("maps", nargs="+", type=Path)
+    parser.add_argument("--trips", type=int, default=50, help="for each map and kind of traffic")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--sentences", action="store_true", help="print each sentence")
+    arguments = parser.parse_args()
+    broken, led, counts = Counter[str](), Counter[str](), defaultdict(list)
+    for path in arguments.maps:
+        network = RoadNetwork.open(path)
+        for kind in KINDS:
+            for planted in islice(planted_trips(network, kind, arguments.seed, least_m=800), arguments.trips):
+                faults = broken_promises(network, planted)
+                broken.update(faults)
+                led[kind] += leads(planted)
+                counts[kind].append(roads_named(network, planted))
+                if faults or arguments.sentences:
+                    print(f"{path.name}, {kind}: {render(planted.explanation)}", *(f"NOT {f}" for f in faults))
+    print(f"\n{sum(map(len, counts.values()))} trips. Promises broken: {dict(broken) or 'none'}.\n")
+    print("| Traffic | Trips | Planted cause first |", " | ".join(METHODS), "|\n" + "|---" * (3 + len(METHODS)) + "|")
+    for kind, rows in counts.items():
+        means = " | ".join(f"{mean:.1f}" for mean in np.mean(rows, axis=0))
+        print(f"| {kind} | {len(rows)} | {led[kind] / len(rows):.1%} | {means} |")
+
+
+if __name__ == "__main__":
+    main()
