@@ -4,6 +4,7 @@ import json
 import unicodedata
 
 MAX_NAME_CHARS = 80
+MAX_MODEL_CHARS = 1500
 # Persian and Indic scripts need the zero-width joiners to spell correctly.
 _JOINERS = "\u200c\u200d"
 
@@ -19,5 +20,17 @@ def clean(text: str, max_chars: int = MAX_NAME_CHARS) -> str:
 
 
 def quoted(value: object, max_chars: int = MAX_NAME_CHARS) -> str:
-    """Return `value` cleaned and in double quotes that it cannot break out of."""
-    return json.dumps(clean(str(value), max_chars), ensure_ascii=False)
+    """Return `value` cleaned and in double quotes that it cannot break out of. Escapes count as characters."""
+    text = clean(str(value), max_chars)
+    escape_count = text.count('"') + text.count("\\")
+    return json.dumps(clean(text, max(max_chars - escape_count, max_chars // 2)), ensure_ascii=False)
+
+
+def for_model(text: str) -> str:
+    """Bound what a language model reads, by dropping list items from the last up, and failing that by cutting."""
+    lines = text.strip().split("\n")
+    items = [index for index, line in enumerate(lines) if line.startswith("- ")]
+    while items and len("\n".join(lines)) > MAX_MODEL_CHARS:
+        del lines[items.pop()]
+    text = "\n".join(lines)
+    return text if len(text) <= MAX_MODEL_CHARS else text[: MAX_MODEL_CHARS - 1] + "…"

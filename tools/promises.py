@@ -97,5 +97,4 @@ def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:
 
 
 def _segments(cause: Cause) -> Ints:
-    assert cause._spans is not None
     return cause._spans.segment

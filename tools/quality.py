@@ -51,7 +51,7 @@ def _label_count(network: RoadNetwork, segments: Ints) -> int:
 
 def leads(planted: Planted) -> bool:
     causes = planted.explanation.causes
-    return bool(causes and causes[0]._spans and np.isin(causes[0]._spans.segment, planted.segments).any())
+    return bool(causes and np.isin(causes[0]._spans.segment, planted.segments).any())
 
 
 def main() -> None:

@@ -10,9 +10,9 @@ from sve_rag.network.geometry import coordinates, distance_m, end_points
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.profile import Trait
 from sve_rag.network.tables import arc_tails, vertex_segments
+from sve_rag.rendering.filters import METRES_PER_MILE
 from sve_rag.solver.digraph import Digraph, digraph, path_to, reverse, search
 
-METRES_PER_MILE = 1609.344
 QUERY_SETS_MILES = {"short": (1, 3), "medium": (5, 20), "long": (80, 120)}
 CLOSED_FACTOR = 10_000
 CLOSED_HOPS = 5

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from typer import Argument, Option
 
 from sve_rag.cli import options
-from sve_rag.cli.notices import download_bar, steps
+from sve_rag.cli.notices import progress_bar, steps
 from sve_rag.errors import InputError
 from sve_rag.files.download import download, is_url
 from sve_rag.network.network import RoadNetwork
@@ -31,7 +31,7 @@ def build(
     with tempfile.TemporaryDirectory(prefix="sve-rag-") as folder:
         extract = Path(folder, "download") if is_url(source) else Path(source)
         if is_url(source):
-            with download_bar() as progress:
+            with progress_bar("Downloading", in_bytes=True) as progress:
                 download(source, extract, headers=options.parse_headers(header), progress=progress)
         with steps() as show:
             network = RoadNetwork.open(extract, cache=False, progress=show)

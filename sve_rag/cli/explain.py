@@ -27,6 +27,8 @@ def explain(
     avoid: Annotated[list[str] | None, Option(help="tolls, motorways, ferries, unpaved or a road's name.")] = None,
     shortest: Annotated[bool, Option("--shortest", help="Minimise distance, not time.")] = False,
     as_json: Json = False,
+    html: Annotated[Path | None, Option(help="Write a page with a map of the explanation.")] = None,
+    svg: Annotated[Path | None, Option(help="Write that map alone.")] = None,
     template: options.Template = "brief",
     language: options.Language = "en",
     templates: options.Templates = None,
@@ -41,6 +43,12 @@ def explain(
     traffic = options.read_traffic(network, feeds, header, at, timezone)
     explanation = retrieve(network, origin, destination, traffic, route=route, avoid=avoid, shortest=shortest)
     _print(explanation, (origin, destination), as_json, template, language, templates)
+    for path, draw in ((html, explanation.to_html), (svg, explanation.to_svg)):
+        try:
+            if path:
+                path.write_text(draw(language, folder=templates), encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}. Choose a writable folder.") from None
 
 
 def why_not(

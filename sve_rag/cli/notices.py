@@ -38,11 +38,13 @@ def steps() -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def download_bar() -> Iterator[Callable[[int, int | None], None]]:
+def progress_bar(title: str, *, in_bytes: bool = False) -> Iterator[Callable[[int, int | None], None]]:
+    """Yield a function that takes how much is done, and the total if it is known."""
     from rich import progress
     from rich.console import Console
 
-    columns = ("Downloading", progress.BarColumn(), progress.DownloadColumn(), progress.TransferSpeedColumn())
-    with progress.Progress(*columns, console=Console(stderr=True)) as bar:
+    amount = progress.DownloadColumn() if in_bytes else progress.MofNCompleteColumn()
+    columns = (title, progress.BarColumn(), amount, progress.TimeRemainingColumn())
+    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
-        yield lambda received, total: bar.update(task, completed=received, total=total)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

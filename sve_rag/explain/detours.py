@@ -32,7 +32,7 @@ def find_detours(
         after = int(segments[end]) if end < len(segments) else None
         skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))
         detours.append(_detour(names, route.select(slice(start, end)), skipped, before, after, blamed, causes))
-        if only_caused and any(c._spans and is_among(c._spans.segment, skipped.segment).any() for c in causes):
+        if only_caused and any(is_among(c._spans.segment, skipped.segment).any() for c in causes):
             caused.append(detours[-1])
     return tuple(caused or detours)
 

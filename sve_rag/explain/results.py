@@ -2,10 +2,11 @@
 
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from os import PathLike
 from typing import Any, Literal
 
 from sve_rag.explain.preferences import Preference
-from sve_rag.network.geometry import Spans
+from sve_rag.network.geometry import NO_SPANS, Spans
 from sve_rag.network.naming import Heading
 from sve_rag.network.places import Place
 from sve_rag.network.roads import Road
@@ -42,7 +43,7 @@ class Cause:
     until: datetime | None = None
     source: str | None = None
     preference: Preference | None = None
-    _spans: Spans | None = field(default=None, repr=False, compare=False)
+    _spans: Spans = field(default=NO_SPANS, repr=False, compare=False)
     _names: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
 
     @property
@@ -179,6 +180,27 @@ class Explanation(_Answer):
             "unmet": [preference._asdict() for preference in self.unmet],
             **{name: getattr(self, name) for name in plain},
         }
+
+    def to_geojson(self) -> dict[str, Any]:
+        """Return a FeatureCollection of the ends, the routes and the causes. Each feature has a `role`."""
+        from sve_rag.rendering import picture
+
+        return picture.to_geojson(self)
+
+    def to_svg(self, language: str = "en", *, folder: str | PathLike[str] | None = None) -> str:
+        """Return a map of this explanation, which needs no other file."""
+        from sve_rag.rendering import picture
+
+        return picture.to_svg(self, language, folder)
+
+    def to_html(self, language: str = "en", *, folder: str | PathLike[str] | None = None) -> str:
+        """Return a whole page: the map, and the detailed text."""
+        from sve_rag.rendering import picture
+
+        return picture.to_html(self, language, folder)
+
+    def _repr_html_(self) -> str:
+        return self.to_svg()
 
 
 @dataclass(frozen=True, kw_only=True)

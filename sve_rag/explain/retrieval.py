@@ -57,8 +57,7 @@ def retrieve(
         with Trip.between(network, start, end) as trip:
             legs = [explain_leg(trip, costs)]
     else:
-        south, west, north, east = network.bounds
-        supplied = read_route(route, near=((south + north) / 2, (west + east) / 2))
+        supplied = read_route(route, near=network.bounds.centre)
         matched, off_map_m = match_route(network, supplied)
         start = _end_of_route(network, origin, supplied.legs[0][0].tolist(), "starts")
         end = _end_of_route(network, destination, supplied.legs[-1][-1].tolist(), "ends")

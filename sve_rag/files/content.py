@@ -82,7 +82,7 @@ def decode(data: bytes) -> str:
     return text
 
 
-def stream_lines(path: str | os.PathLike[str]) -> Iterator[str]:
+def stream_lines(path: str | os.PathLike[str], errors: str = "strict") -> Iterator[str]:
     """Yield the lines of a text file of any size, plain or gzip. Its first megabyte decides the encoding."""
     with _file_errors(), io.BufferedReader(io.FileIO(Path(path).expanduser()), _SAMPLE_BYTES) as file:
         packed = file.peek(2).startswith(_GZIP_MAGIC)
@@ -92,7 +92,7 @@ def stream_lines(path: str | os.PathLike[str]) -> Iterator[str]:
         encoding = _encoding(sample, complete=len(sample) < _SAMPLE_BYTES)
         file_bytes = os.fstat(file.fileno()).st_size
         char_count = line_count = 0
-        with io.TextIOWrapper(stream, encoding, newline="") as text:
+        with io.TextIOWrapper(stream, encoding, errors, newline="") as text:
             try:
                 while line := text.readline(MAX_LINE_CHARS):
                     line_count += 1

@@ -36,6 +36,10 @@ class Bounds(NamedTuple):
     north: float
     east: float
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.south + self.north) / 2, (self.west + self.east) / 2
+
 
 class RoadNetwork:
     """A road map for cars. It is immutable, and safe to share between threads. Get one from `open`."""
@@ -110,7 +114,7 @@ class RoadNetwork:
         return cast(Helper, self._helpers[make])
 
     def _is_same(self, other: "RoadNetwork") -> bool:
-        return other is self or other._helper(_fingerprint) == self._helper(_fingerprint)
+        return other is self or other._helper(fingerprint) == self._helper(fingerprint)
 
     def __repr__(self) -> str:
         return f"<RoadNetwork of {len(self._tables.ways.osm_way_id):,} ways>"
@@ -119,6 +123,6 @@ class RoadNetwork:
         return self
 
 
-def _fingerprint(network: RoadNetwork) -> list[int]:
+def fingerprint(network: RoadNetwork) -> tuple[int, ...]:
     tables = network._tables
-    return [zlib.crc32(array.data) for array in (tables.links.osm_node_id, tables.segments.time_ms)]
+    return tuple(zlib.crc32(array.data) for array in (tables.links.osm_node_id, tables.segments.time_ms))

@@ -9,11 +9,11 @@ from typing import Any, Literal
 from babel import Locale, dates, lists, units
 
 from sve_rag.network.roads import Road
-from sve_rag.text import quoted
+from sve_rag.text import for_model, quoted
 
 Length = Literal["long", "short"]
 
-_METRES_PER_MILE = 1609.344
+METRES_PER_MILE = 1609.344
 _MILE_TERRITORIES = ("US", "GB")
 _SPACE_BEFORE_MARK = re.compile(r"(?<=\() | (?=[,.;:?!)](?:[ ,.;:]|$))")
 
@@ -31,10 +31,10 @@ def filters(locale: Locale) -> dict[str, Callable[..., Any]]:
         return " ".join(amount(number, unit, length) for number, unit in parts if number)
 
     def distance(metres: float, length: Length = "long") -> str:
-        in_miles = locale.territory in _MILE_TERRITORIES
+        in_miles = uses_miles(locale)
         if not in_miles and metres < 950:
             return amount(max(10, round(metres, -1)), "length-meter", length)
-        number = max(0.1, metres / (_METRES_PER_MILE if in_miles else 1000))
+        number = max(0.1, metres / (METRES_PER_MILE if in_miles else 1000))
         return amount(round(number, 1 if number < 10 else 0), "length-mile" if in_miles else "length-kilometer", length)
 
     def clock(moment: datetime) -> str:
@@ -56,8 +56,13 @@ def filters(locale: Locale) -> dict[str, Callable[..., Any]]:
         "sentence": sentence,
         "phrase": phrase,
         "quoted": quoted,
+        "for_model": for_model,
         "sub": lambda text, pattern, replacement: re.sub(pattern, replacement, text),
     }
+
+
+def uses_miles(locale: Locale | str) -> bool:
+    return Locale.parse(locale).territory in _MILE_TERRITORIES
 
 
 def phrase(text: str) -> str:

@@ -50,14 +50,14 @@ def fill(template: str, language: str, folder: Folder | None, /, **variables: An
     """Fill the template of that name with any variables."""
     from jinja2 import TemplateNotFound, TemplateSyntaxError
 
-    environment = _environment(str(language), None if folder is None else Path(folder).expanduser().absolute())
+    templates = environment(language, folder)
     name = str(template).removesuffix(_SUFFIX)
     try:
         if not _NAME.fullmatch(name):
             raise TemplateNotFound(name)
-        return environment.get_template(name + _SUFFIX).render(variables).strip()
+        return templates.get_template(name + _SUFFIX).render(variables).strip()
     except TemplateNotFound as error:
-        known = sorted({Path(file).stem for file in environment.list_templates([_SUFFIX[1:]])})
+        known = sorted({Path(file).stem for file in templates.list_templates([_SUFFIX[1:]])})
         offered = [stem.removeprefix(_WHY_NOT_PREFIX) for stem in known if stem.startswith(_WHY_NOT_PREFIX)]
         raise TemplateError(
             f"There is no template {quoted(error.name)} in {quoted(language)}. Use one of "
@@ -72,10 +72,15 @@ def fill(template: str, language: str, folder: Folder | None, /, **variables: An
         ) from error
 
 
+def environment(language: str, folder: Folder | None) -> "jinja2.Environment":
+    """A template is looked for in the user's folder first, and in each folder under its language first."""
+    return _environment(str(language), None if folder is None else Path(folder).expanduser().absolute())
+
+
 @lru_cache(64)
 def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
     from babel import Locale, UnknownLocaleError
-    from jinja2 import FileSystemLoader, StrictUndefined
+    from jinja2 import FileSystemLoader, StrictUndefined, select_autoescape
     from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     from sve_rag.rendering.filters import filters, matching
@@ -96,13 +101,15 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
         )
     if folder:
         paths.insert(sum(path.parent == folder for path in paths), folder)
-    environment = ImmutableSandboxedEnvironment(
-        loader=FileSystemLoader(paths, encoding="utf-8-sig"),
+    templates = ImmutableSandboxedEnvironment(
+        loader=FileSystemLoader([*paths, TEMPLATES], encoding="utf-8-sig"),
+        autoescape=select_autoescape(["svg.j2", "html.j2"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=folder is not None,
     )
-    environment.filters.update(filters(locale))
-    environment.tests["matching"] = matching
-    return environment
+    templates.filters.update(filters(locale))
+    templates.tests["matching"] = matching
+    templates.globals["locale"] = str(locale)
+    return templates

@@ -75,7 +75,7 @@ def pose(tail: ArrayLike, head: ArrayLike, lower: ArrayLike, upper: ArrayLike, p
     vertex_count = int(max(tails.max(), heads.max())) + 1
     if vertex_count > 4 * len(tails):
         vertices, dense = np.unique(np.concatenate([tails, heads]), return_inverse=True)
-        vertex_count, tails, heads = len(vertices), dense[: len(tails)], dense[len(tails) :]
+        vertex_count, (tails, heads) = len(vertices), dense.astype(np.int32).reshape(2, -1)
     graph = digraph(np.require(tails, np.int32, ["C", "W"]), np.require(heads, np.int32, ["C", "W"]), vertex_count)
     length = float(lowers[arcs].sum())
     corridor = find_corridor(graph, lowers, int(tails[arcs[0]]), int(heads[arcs[-1]]), length)

@@ -3,8 +3,10 @@
 import operator
 import warnings
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -123,6 +125,28 @@ class Traffic:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Traffic":
         return self
+
+
+class Detached(NamedTuple):
+    """Traffic without its network, to send to another process."""
+
+    placed: list[Placed]
+    at: datetime
+    timezone: tzinfo | None
+    stale_since: datetime | None
+
+    @classmethod
+    def of(cls, traffic: Traffic) -> "Detached":
+        # A report's read-only counts cannot be pickled.
+        placed = [p._replace(report=replace(p.report, reasons=dict(p.report.reasons))) for p in traffic._placed]
+        return cls(placed, traffic._at, traffic._timezone, traffic._stale_since)
+
+    def attach(self, network: RoadNetwork) -> Traffic:
+        # Arrays may arrive read-only, for which the kernels would be compiled again.
+        placed = [p._replace(claims=deepcopy(p.claims)) for p in self.placed]
+        traffic = Traffic(network, at=self.at, timezone=self.timezone)._extended(placed)
+        traffic._stale_since = self.stale_since
+        return traffic
 
 
 def _all_claims(placed: list[Placed]) -> Claims:

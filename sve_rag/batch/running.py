@@ -1,0 +1,119 @@
+"""`explain_batch`: from a file of trips to a file of explanations."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import BinaryIO
+
+from sve_rag.batch.job import Job, Record, Wording, explain_trips
+from sve_rag.batch.output import Csv, JsonLines, take_up
+from sve_rag.batch.trips import TripRow, read_trips
+from sve_rag.batch.workers import on_dask, on_processes
+from sve_rag.errors import InputError
+from sve_rag.network.network import RoadNetwork, fingerprint
+from sve_rag.rendering.text import Folder, environment
+from sve_rag.traffic.live import LiveTraffic, current
+from sve_rag.traffic.snapshot import Detached, Traffic
+
+_CHUNK_TRIPS = 32
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    """Of the `trips` in the output, `failed` have an error, and `resumed` were there already."""
+
+    trips: int
+    failed: int
+    resumed: int
+
+
+def explain_batch(
+    network: RoadNetwork,
+    trips: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
+    traffic: Traffic | LiveTraffic | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    template: str = "brief",
+    language: str = "en",
+    folder: Folder | None = None,
+    progress: Callable[[int, int | None], None] | None = None,
+) -> BatchReport:
+    """Explain each trip of a CSV or JSON Lines file, and write one row for each, in order.
+
+    `output` is CSV if it is named so, and otherwise JSON Lines; None is standard output. `workers` defaults to
+    all cores, and `scheduler` is the address of a Dask cluster to use instead. `progress` is told the trips done
+    and their total.
+    """
+    snapshot, source = current(network, traffic), Path(trips).expanduser()
+    target = None if output is None else Path(output).expanduser()
+    environment(language, folder)
+    if workers is not None and workers < 1:
+        raise InputError(f"workers is {workers}: give 1 or more, or leave it out to use all cores.")
+    if scheduler and network._path is None:
+        raise InputError("Dask workers open the network by its path. Save it where they can read it, and open that.")
+    total = sum(1 for _ in read_trips(source)) if progress and source.is_file() else None
+    rows = read_trips(source)
+    rows = chain(list(islice(rows, 1)), rows)
+    layout = Csv() if target and target.suffix.lower() == ".csv" else JsonLines()
+    wording = Wording(template, language, folder and Path(folder).absolute())
+    with _opened(target, source, resume, overwrite) as file:
+        resumed, failed = take_up(file, layout, rows) if resume else (0, 0)
+        if target and file.tell() == 0:
+            file.write(layout.header)
+        done = resumed
+        with closing(_explained(snapshot, wording, rows, workers, scheduler)) as chunks:
+            for records in chain([[]], chunks):
+                file.write(b"".join(map(layout.encode, records)))
+                file.flush()
+                done, failed = done + len(records), failed + sum(record["error"] is not None for record in records)
+                if progress:
+                    progress(done, total)
+    return BatchReport(done, failed, resumed)
+
+
+@contextmanager
+def _opened(target: Path | None, source: Path, resume: bool, overwrite: bool) -> Iterator[BinaryIO]:
+    if resume and (overwrite or target is None):
+        raise InputError("To resume, name the output file and do not overwrite it.")
+    if target is None:
+        yield sys.stdout.buffer
+        return
+    if target.exists() and target.samefile(source):
+        raise InputError(f"{target.name} holds the trips. Choose another file to write.")
+    if target.is_file() and target.stat().st_size and not (resume or overwrite):
+        raise InputError(f"{target.name} exists. Resume it, overwrite it, or choose another file.")
+    try:
+        with target.open("a+b") if resume else target.open("wb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror or error}. What was finished is kept.") from error
+
+
+def _explained(
+    traffic: Traffic, wording: Wording, rows: Iterator[TripRow], workers: int | None, scheduler: str | None
+) -> Generator[list[Record], None, None]:
+    from loky import cpu_count
+
+    network, worker_count = traffic._network, workers or cpu_count()
+    chunks = iter(lambda: list(islice(rows, _CHUNK_TRIPS)), [])
+    if not scheduler:
+        # The first chunk compiles the kernels once for all workers, and a small file needs no others.
+        for trips in islice(chunks, None if worker_count == 1 else 1):
+            yield explain_trips(traffic, wording, trips)
+    if not (waiting := list(islice(chunks, 1))):
+        return
+    with tempfile.TemporaryDirectory(prefix="sve-rag-") as scratch:
+        path = network._path or Path(scratch, "batch.network")
+        if network._path is None:
+            network.save(path)
+        job, rest = Job(path, network._helper(fingerprint), Detached.of(traffic), wording), chain(waiting, chunks)
+        yield from on_dask(job, rest, scheduler) if scheduler else on_processes(job, rest, worker_count)

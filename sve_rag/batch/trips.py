@@ -1,0 +1,136 @@
+"""Read trips from CSV or JSON Lines, one at a time. A row that cannot be read becomes a trip with an error."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sve_rag.errors import InputError
+from sve_rag.files.content import stream_lines
+from sve_rag.files.documents import parse_json
+from sve_rag.files.tables import Columns, Table, located
+from sve_rag.files.values import parse_number
+from sve_rag.text import clean
+
+_COLUMNS = Columns(
+    {
+        "id": ("trip_id", "trip"),
+        "origin": ("from", "start"),
+        "destination": ("to", "end", "dest"),
+        "avoid": (),
+        "route": ("polyline", "route_polyline"),
+    }
+    | {
+        f"{end}_{axis}": [f"{word}_{spelling}" for word in (end, *words) for spelling in (axis, *spellings)]
+        for end, words in (("origin", ("from", "start")), ("destination", ("to", "end", "dest")))
+        for axis, spellings in (("lat", ("latitude",)), ("lon", ("lng", "longitude")))
+    }
+)
+_MAX_LINES_IN_CELL = 20
+_OPENS_QUOTE = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
+_CLOSES_QUOTE = re.compile(r'(?:[^"]|"")*+"\s*(?:[,;\t|]|$)')
+_BROKEN = "\ufffe"
+_UNDECODED = "\ufffd"
+
+
+class TripRow(NamedTuple):
+    """`line` is where it starts in its file. The rest is as the file has it."""
+
+    line: int
+    id: Any = None
+    origin: Any = None
+    destination: Any = None
+    avoid: Any = None
+    route: Any = None
+    error: str | None = None
+
+
+def read_trips(path: Path) -> Iterator[TripRow]:
+    with located(clean(path.name)):
+        lines = stream_lines(path, errors="replace")
+        head = list(islice(lines, 10))
+        if not "".join(head).strip():
+            raise InputError("it is empty; give CSV or JSON Lines with an origin and a destination for each trip")
+        is_json = ".jsonl" in path.suffixes or "".join(head).lstrip().startswith("{")
+        yield from (_json_lines if is_json else _table)(chain(head, lines))
+
+
+def _json_lines(lines: Iterator[str]) -> Iterator[TripRow]:
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        try:
+            document = parse_json(line)
+            if not document.is_object:
+                raise InputError('this is not a JSON object; write {"origin": ..., "destination": ...}')
+            names = _COLUMNS.resolve(list(document.value))
+            yield _trip(number, dict(zip(names, document.value.values(), strict=True)))
+        except InputError as error:
+            yield TripRow(number, error=str(error))
+
+
+def _table(lines: Iterator[str]) -> Iterator[TripRow]:
+    table = Table(_without_broken_lines(lines))
+    header = table.header(_COLUMNS)
+    names = _COLUMNS.resolve(header.cells) if header else []
+    has_ends = all(end in names or f"{end}_lat" in names for end in ("origin", "destination"))
+    if header is None or not (has_ends or "route" in names):
+        raise InputError(
+            "no heading names the trips' ends; use origin and destination, or origin_lat, origin_lon, "
+            "destination_lat and destination_lon"
+        )
+    for line, cells in table.rows(header.line):
+        if cells == [_BROKEN]:
+            yield TripRow(line, error="a quote is opened and never closed, or the line is too long")
+        elif len(cells) > len(names):
+            remedy = f"put quotes around a value that contains {table.delimiter!r}"
+            trip_id = cells[0] if names[0] == "id" else None
+            yield TripRow(line, trip_id, error=f"{len(cells)} cells under {len(names)} headings; {remedy}")
+        elif cells != header.cells:
+            yield _trip(line, dict(zip(names, cells, strict=False)))
+
+
+def _without_broken_lines(lines: Iterator[str]) -> Iterator[str]:
+    """A quote that is never closed would swallow the rows after it, so its line is replaced by a mark."""
+    ahead = deque(islice(lines, _MAX_LINES_IN_CELL))
+    in_cell = False
+    while ahead:
+        line = ahead.popleft()
+        ahead.extend(islice(lines, 1))
+        if len(line) >= csv.field_size_limit():
+            line = _BROKEN + "\n"
+        elif in_cell:
+            in_cell = line.count('"') % 2 == 0
+        elif line.count('"') % 2 and _OPENS_QUOTE.search(line):
+            closing = next((later for later in ahead if '"' in later.replace('""', "")), "")
+            in_cell = _CLOSES_QUOTE.match(closing) is not None
+            line = line if in_cell else _BROKEN + "\n"
+        yield line
+
+
+def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
+    values = {name: value for name, value in cells.items() if name and value not in ("", None)}
+    avoid = values.get("avoid")
+    if isinstance(avoid, str):
+        avoid = [name.strip() for name in re.split(r"[;,|]", avoid) if name.strip()]
+    try:
+        if any(isinstance(value, str) and _UNDECODED in value for value in values.values()):
+            raise InputError("a character could not be decoded; save the file as UTF-8")
+        ends = _place(values, "origin"), _place(values, "destination")
+    except InputError as error:
+        return TripRow(line, values.get("id"), error=str(error))
+    return TripRow(line, values.get("id"), *ends, avoid, values.get("route"))
+
+
+def _place(values: dict[str, Any], end: str) -> Any:
+    names = f"{end}_lat", f"{end}_lon"
+    if not any(name in values for name in names):
+        return values.get(end)
+    degrees = []
+    for name in names:
+        with located(name):
+            degrees.append(parse_number(str(values.get(name, "")), largest=180))
+    return degrees

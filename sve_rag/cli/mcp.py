@@ -1,0 +1,60 @@
+"""`sve-rag mcp`."""
+
+from contextlib import nullcontext
+from enum import StrEnum
+from importlib.util import find_spec
+from typing import Annotated
+
+from typer import Option
+
+from sve_rag.cli import options
+from sve_rag.cli.notices import notice
+from sve_rag.errors import InputError
+from sve_rag.traffic import LiveTraffic
+
+
+class Transport(StrEnum):
+    STDIO = "stdio"
+    HTTP = "http"
+    STREAMABLE_HTTP = "streamable-http"
+
+
+def mcp(
+    map_path: options.Map,
+    feeds: options.Feeds = None,
+    transport: Annotated[Transport | None, Option(help="Default: stdio, or http with a host or a port.")] = None,
+    http: Annotated[bool, Option("--http", help="The same as --transport http.")] = False,
+    host: Annotated[str | None, Option(help="Default: 127.0.0.1. Any but a loopback address needs a token.")] = None,
+    port: Annotated[int | None, Option(help="Default: 8000. 0 takes any free port.")] = None,
+    token: Annotated[str | None, Option(envvar="SVE_RAG_TOKEN", help="The bearer token that clients send.")] = None,
+    refresh_s: Annotated[float, Option("--refresh", help="Seconds between readings of the traffic.")] = 60,
+    language: options.Language = "en",
+    templates: options.Templates = None,
+    at: options.At = None,
+    timezone: options.Timezone = None,
+    header: options.Headers = None,
+) -> None:
+    """Serve the tools to an MCP client."""
+    if find_spec("mcp") is None:
+        raise InputError("The MCP server needs an extra: pip install 'sve-rag[mcp]'.")
+    from sve_rag.llm import server
+    from sve_rag.llm.contract import Setting
+
+    wants_http = http or host is not None or port is not None
+    if transport == Transport.STDIO and wants_http:
+        raise InputError("stdio has no address. Leave out --http, --host and --port, or use --transport http.")
+    host = "127.0.0.1" if host is None else host
+    server.check_exposure(host, token)
+    network = options.open_network(map_path)
+    with (
+        LiveTraffic(network, *feeds, interval_s=refresh_s, headers=options.parse_headers(header), timezone=timezone)
+        if feeds and not at
+        else nullcontext(options.read_traffic(network, feeds, header, at, timezone))
+    ) as traffic:
+        tools = server.make_server(Setting(network, traffic, language, templates))
+        if transport in (None, Transport.STDIO) and not wants_http:
+            server.serve_stdio(tools)
+            return
+        with server.listen(host, 8000 if port is None else port) as listener:
+            notice(f"Serving MCP at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/mcp")
+            server.serve_http(tools, listener, token)

@@ -1,0 +1,69 @@
+"""What a model may pass. Flat, and without schema keywords that some provider refuses."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from sve_rag.text import clean, quoted
+
+_MAX_AVOIDED = 10
+_MAX_FAULTS_LISTED = 4
+_PLACE = 'A place name, a street address, an intersection ("Main St & 5th Ave") or "lat,lon".'
+
+
+def _pair_as_text(value: Any) -> Any:
+    is_pair = isinstance(value, list | tuple) and len(value) == 2
+    return f"{value[0]},{value[1]}" if is_pair and all(isinstance(part, int | float) for part in value) else value
+
+
+def _one_as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _few_names(names: list[str] | None) -> list[str]:
+    if len(names or ()) > _MAX_AVOIDED:
+        raise ValueError(f"give at most {_MAX_AVOIDED}")
+    return [name for name in names or () if name.strip()]
+
+
+PlaceText = Annotated[str, BeforeValidator(_pair_as_text)]
+
+
+class Arguments(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class TripArguments(Arguments):
+    origin: PlaceText = Field(description=f"Where the drive starts. {_PLACE}")
+    destination: PlaceText = Field(description=f"Where the drive ends. {_PLACE}")
+
+
+class ExplainRouteArguments(TripArguments):
+    avoid: Annotated[list[str] | None, BeforeValidator(_one_as_list), AfterValidator(_few_names)] = Field(
+        None,
+        description='Only what the driver asked to avoid: "tolls", "motorways", "ferries", "unpaved", or a '
+        f"road's name. At most {_MAX_AVOIDED}.",
+    )
+    route_polyline: str | None = Field(
+        None,
+        description="The encoded polyline of a route from another tool, to explain that route. "
+        "Leave it out unless you were given one.",
+    )
+
+
+class WhyNotRoadArguments(TripArguments):
+    road: PlaceText = Field(description='The one road, bridge or place asked about, such as "I-5" or "Tower Bridge".')
+
+
+class FindPlaceArguments(Arguments):
+    query: PlaceText = Field(description=f"What to look up. {_PLACE} A town may follow after a comma.")
+
+
+def describe_faults(error: ValidationError, arguments: type[BaseModel]) -> str:
+    """Name each bad argument, and those that are right, so that the model's next call succeeds."""
+    faults = [
+        f"{quoted(fault['loc'][0] if fault['loc'] else 'arguments', 40)}: {clean(fault['msg'], 120)}"
+        for fault in error.errors()[:_MAX_FAULTS_LISTED]
+    ]
+    names = [name + ("" if field.is_required() else " (optional)") for name, field in arguments.model_fields.items()]
+    return f"Invalid arguments. {'; '.join(faults)}. Call again with a JSON object of: {', '.join(names)}."

@@ -1,0 +1,74 @@
+"""The small structured results, for hosts that show a model nothing else."""
+
+from typing import Self
+
+from pydantic import BaseModel
+
+from sve_rag.explain.results import Cause, Explanation, Route, WhyNot
+from sve_rag.network.places import Place
+from sve_rag.text import clean
+
+_MAX_CAUSES = 3
+_MAX_ANSWER_CHARS = 400
+_MAX_LABEL_CHARS = 60
+
+
+def _bounded(text: str, max_chars: int) -> str:
+    """Without the characters that JSON would double."""
+    return clean(text.replace('"', "'").replace("\\", "/"), max_chars)
+
+
+def _seconds(route: Route | None) -> int | None:
+    return None if route is None or route.duration_s is None else round(route.duration_s)
+
+
+class CauseSummary(BaseModel):
+    """`delay_s` is null for a closure."""
+
+    label: str
+    kind: str
+    delay_s: int | None
+    estimated: bool
+
+    @classmethod
+    def of(cls, cause: Cause) -> Self:
+        delay_s = None if cause.delay_s is None else round(cause.delay_s)
+        label = _bounded(cause.label, _MAX_LABEL_CHARS)
+        return cls(label=label, kind=cause.kind, delay_s=delay_s, estimated=cause.assumed)
+
+
+class TripSummary(BaseModel):
+    """`other_duration_s` is the time now on the usual route, or via the road asked about. Null means blocked."""
+
+    answer: str
+    status: str
+    origin: str
+    destination: str
+    duration_s: int | None
+    other_duration_s: int | None
+    cause_count: int
+    causes: list[CauseSummary]
+
+    @classmethod
+    def of(cls, result: Explanation | WhyNot, sentence: str) -> Self:
+        return cls(
+            answer=_bounded(sentence, _MAX_ANSWER_CHARS),
+            status=result.status if isinstance(result, Explanation) else result.verdict,
+            origin=_bounded(result.origin.name or str(result.origin), _MAX_LABEL_CHARS),
+            destination=_bounded(result.destination.name or str(result.destination), _MAX_LABEL_CHARS),
+            duration_s=_seconds(result.route),
+            other_duration_s=_seconds(result.usual_route if isinstance(result, Explanation) else result.alternative),
+            cause_count=len(result.causes),
+            causes=[CauseSummary.of(cause) for cause in result.causes[:_MAX_CAUSES]],
+        )
+
+
+class PlacesSummary(BaseModel):
+    """Each of `places` is a valid origin or destination as it stands."""
+
+    answer: str
+    places: list[str]
+
+    @classmethod
+    def of(cls, places: list[Place], sentence: str) -> Self:
+        return cls(answer=_bounded(sentence, _MAX_ANSWER_CHARS), places=[_bounded(str(p), 130) for p in places])

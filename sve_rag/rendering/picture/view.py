@@ -1,0 +1,74 @@
+"""A window on the map, and roads as SVG paths in it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sve_rag.arrays import Floats, Longs, ranges
+from sve_rag.network.geometry import E7, METRES_PER_DEGREE, coordinates
+from sve_rag.network.spatial import links_in_box
+from sve_rag.network.tables import Tables
+
+WIDTH_PX = 900
+_HEIGHTS_PX = (380, 680)
+_MARGIN_PX = 60
+_MIN_METRES_PER_PX = 0.8
+_MAX_LINKS = 25_000
+
+
+@dataclass(frozen=True)
+class View:
+    """North is up, and `lat`, `lon` is the centre."""
+
+    lat: float
+    lon: float
+    metres_per_px: float
+    height_px: int
+
+    @classmethod
+    def around(cls, points: Floats) -> "View":
+        low, high = points.min(axis=0), points.max(axis=0)
+        lat, lon = ((low + high) / 2).tolist()
+        high_m, wide_m = (high - low) * _metres_per_degree(lat)
+        scale = max(
+            wide_m / (WIDTH_PX - 2 * _MARGIN_PX), high_m / (_HEIGHTS_PX[1] - 2 * _MARGIN_PX), _MIN_METRES_PER_PX
+        )
+        return cls(lat, lon, float(scale), max(_HEIGHTS_PX[0], round(high_m / scale) + 2 * _MARGIN_PX))
+
+    def project(self, points: Floats) -> Floats:
+        """From (lat, lon) to (x, y)."""
+        north, east = ((points - (self.lat, self.lon)) * _metres_per_degree(self.lat) / self.metres_per_px).T
+        return np.column_stack([WIDTH_PX / 2 + east, self.height_px / 2 - north])
+
+    def holds(self, pixels: Floats) -> Floats:
+        """Return the points that are in sight."""
+        return np.asarray(pixels[((pixels >= 0) & (pixels <= (WIDTH_PX, self.height_px))).all(axis=1)])
+
+    def path(self, lines: Iterable[Floats]) -> str:
+        return "".join(_path(self.project(line)) for line in lines)
+
+    def links(self, tables: Tables) -> Longs:
+        """The links in sight. Where they are too many, the smallest kinds of road are left out."""
+        reach = np.array([self.height_px, WIDTH_PX]) / 2 * self.metres_per_px / _metres_per_degree(self.lat)
+        box_e7 = (np.add([self.lat, self.lon], [-reach, reach]).ravel() * E7).tolist()
+        links = np.sort(np.array(links_in_box(tables.boxes, *box_e7), np.int64))
+        rank = tables.ways.rank[tables.links.way[links]]
+        rank_count = np.searchsorted(np.cumsum(np.bincount(rank)), _MAX_LINKS)
+        return np.asarray(links[rank < max(1, int(rank_count))])
+
+    def links_path(self, tables: Tables, links: Longs) -> str:
+        starts, stops = tables.links.first_point[links], tables.links.first_point[links + 1]
+        pixels = self.project(np.column_stack(coordinates(tables.links, ranges(starts, stops))))
+        return "".join(map(_path, np.split(pixels, np.cumsum(stops - starts)[:-1]))) if len(links) else ""
+
+
+def _metres_per_degree(lat: float) -> Floats:
+    return np.array([METRES_PER_DEGREE, METRES_PER_DEGREE * np.cos(np.radians(lat))])
+
+
+def _path(pixels: Floats) -> str:
+    """Half pixels are fine enough, and keep the file small."""
+    points = [f"{x:g} {y:g}" for x, y in (np.rint(2 * pixels) / 2).tolist()]
+    distinct = [point for point, before in zip(points, [None, *points], strict=False) if point != before]
+    return "M" + " ".join(distinct if len(distinct) > 1 else distinct * 2)
