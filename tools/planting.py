@@ -20,6 +20,7 @@ KINDS: tuple[Kind, ...] = ("closure", "nine closures", "incident", "rush hour")
 RUSH_HOUR_SHARES = (0.65, 1.0)
 INCIDENT_SHARES = (0.03, 0.15)
 _CLOSED_HOPS = 5
+_MAX_FAILURES = 300
 _DECOY_WAY_SHARE = 0.01
 
 
@@ -104,11 +105,16 @@ def plant(
 def planted_trips(
     network: RoadNetwork, kind: Kind, seed: int, least_m: float = 1600, most_m: float = 32_000
 ) -> Iterator[Planted]:
+    """Yield diverted trips, until the map proves too small for this kind of traffic."""
     rng = np.random.default_rng(seed)
     speed_share = background(network, kind, rng)
+    failures = 0
     for trip in random_trips(network, rng, least_m, most_m):
         if planted := plant(network, kind, speed_share, trip, rng):
+            failures = 0
             yield planted
+        elif (failures := failures + 1) == _MAX_FAILURES:
+            return
 
 
 def _stretch(network: RoadNetwork, kind: Kind, driven: Ints, rng: Generator) -> Ints:

@@ -149,6 +149,7 @@ def find_cut(trip: Trip, costs: Costs, usual: Path) -> list[Finding]:
     path: Path | None = usual
     while path is not None:
         closures = delays_on(trip.network, costs, trip.measure(costs, path.spans), np.inf)
+        assert closures, "every route meets a closure, or the trip would have had one"
         cut += [closure._replace(on_usual_route=path is usual) for closure in closures]
         path = passable(cut)
     for index in range(len(cut) - 1, -1, -1):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 
 from sve_rag.explain.results import Cause, Detour, Explanation, WhyNot
+from sve_rag.network.roads import Road
 
 _MAX_NAMED = 2
 _MAX_DETOURS = 2
@@ -49,6 +50,17 @@ class Gist:
     unexplained: bool = False
     off_map: bool = False
 
+    @property
+    def mainly(self) -> bool:
+        """One delay is left over, which is not worth a phrase of its own."""
+        return not self.also and [cause.kind for cause in self.others] == ["congestion"]
+
+    @property
+    def topic(self) -> Road | None:
+        """The road that "it" would mean once the causes have been said."""
+        alone = len(self.named) == 1 and not self.named[0].located and (self.mainly or self.also or not self.others)
+        return self.named[0].cause.road if alone else None
+
 
 def gist(result: Explanation | WhyNot) -> Gist:
     mentions = tuple(_mention(result, cause) for cause in result.causes if cause.kind != "preference")
@@ -59,9 +71,9 @@ def gist(result: Explanation | WhyNot) -> Gist:
         return Gist(named, mentions, others=_others(mentions, said), assumed=assumed)
 
     spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
-    also = next(map(_unlocated, spoilers), None)
+    also = min(map(_unlocated, spoilers), key=lambda mention: mention.cause.road.name is None, default=None)
     detours = _main_detours(result.detours)
-    if len(detours) > 1 or any(detour.exit for detour in detours):
+    if len(detours) > 1 or any(detour.exit or (named and detour.road == named[0].cause.start) for detour in detours):
         named = tuple(map(_unlocated, named))
     said |= {also.cause.label} if also else set()
     delays_s = [mention.cause.delay_s or 0.0 for mention in mentions]
@@ -99,7 +111,9 @@ def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
         least_s = _CLOSE_S if first.delay_s is None else _MIN_SECOND_SHARE * first.delay_s
         comparable = cause.delay_s is None or cause.delay_s >= least_s
         same_rank = (cause.notable, cause.on_usual_route) == (first.notable, first.on_usual_route)
-        if len(named) < _MAX_NAMED and comparable and same_rank and cause.label != first.label:
+        # Two roads that are both described by their neighbours make a sentence too long to follow.
+        short = bool(first.road.name or cause.road.name)
+        if len(named) < _MAX_NAMED and comparable and same_rank and short and cause.label != first.label:
             named.append(mention)
     return tuple(named if len(named) == 1 else map(_unlocated, named))
 

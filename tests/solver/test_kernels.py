@@ -58,7 +58,9 @@ def test_kept_groups_are_sufficient_and_each_is_needed():
         if not len(problem.lower):
             continue
         group = rng.integers(0, 12, len(tail)).astype(np.int32)
-        kept, _ = irreducible_groups(problem.corridor, problem.lower, problem.upper, group[problem.corridor.arcs], 12)
+        raises, groups = (problem.upper - problem.lower)[None], group[problem.corridor.arcs][None]
+        first, _ = irreducible_groups(problem.corridor, problem.lower, raises, groups, 12)
+        kept = first[1:] > first[:-1]
         upper[path] = lower[path]
         weights = np.where(kept[group], upper, lower)
         assert distance(tail, head, weights) == lower[path].sum()
