@@ -1,5 +1,5 @@
 import os
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import pytest
@@ -7,6 +7,8 @@ from hypothesis import settings
 
 from sve_rag import RoadNetwork, Traffic
 from sve_rag.bundled import DEMO
+from tests.loopback import serving
+from tests.sketch import Sketch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -41,3 +43,39 @@ def demo_network():
 @pytest.fixture(scope="session")
 def demo_traffic(demo_network):
     return Traffic.read(demo_network, DEMO / "traffic.csv")
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture
+def sketch(tmp_path):
+    return partial(Sketch, tmp_path)
+
+
+@pytest.fixture
+def town(sketch):
+    """Make three ways from s to t, each longer than the last. Keywords add to the tags of a way."""
+
+    def draw(**tags):
+        picture = """
+            c-------------------d
+            |                   |
+            |                   |
+        s---a---m-----------n---b---t
+            |   |           |   |
+            |   p           q   |
+            |                   |
+            |                   |
+            |                   |
+            e-------------------f
+        """
+        names = {"sa": "West Road", "bt": "East Road", "am": "High Street", "mn": "High Street", "nb": "High Street"}
+        names |= {"acdb": "North Road", "aefb": "South Road", "mp": "Mill Lane", "nq": "Church Lane"}
+        return sketch(picture, {way: {"name": name} | tags.get(way, {}) for way, name in names.items()})
+
+    return draw

@@ -8,9 +8,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from sve_rag import Cause, RoadNetwork, render
 from sve_rag.arrays import Floats, Ints
+from sve_rag.explain.results import Route
 from sve_rag.network.snapping import snap
 from sve_rag.network.tables import arc_tails, vertex_segments
 from tools.planting import Planted
+from tools.scenarios import Instance
 
 # The product rounds each segment's delay to a millisecond.
 _TOLERANCE_MS = 25.0
@@ -50,6 +52,15 @@ class Oracle:
         inner, last = (self._head != self._target) & (weight < np.inf), self._head == self._target
         graph = sparse.csr_array((weight[inner], (self._tail[inner], self._head[inner])), shape=(self._target,) * 2)
         return float((dijkstra(graph, indices=self._source)[self._tail[last]] + weight[last]).min(initial=np.inf))
+
+    def instance(self, delay_ms: Floats, route: Route) -> Instance:
+        """The whole graph as arguments of `solve`. One more arc, from source to target, stands for the route."""
+        lower = self._turn_ms + np.rint(self._share * self._time_ms[self._segment])
+        delayed = (self._share > 0) & ~np.isin(self._segment, route._spans.segment)
+        upper = lower + np.rint(self._share * np.where(delayed, delay_ms[self._segment], 0))
+        route_ms = round(1000 * route.free_flow_s)
+        ends = np.append(self._tail, self._source), np.append(self._head, self._target)
+        return Instance(*ends, np.append(lower, route_ms), np.append(upper, route_ms), np.array([len(lower)]))
 
 
 def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:

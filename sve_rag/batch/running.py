@@ -65,13 +65,16 @@ def explain_batch(
     rows = chain(list(islice(rows, 1)), rows)
     layout = Csv() if target and target.suffix.lower() == ".csv" else JsonLines()
     wording = Wording(template, language, folder and Path(folder).absolute())
-    with _opened(target, source, resume, overwrite) as file:
-        resumed, failed = take_up(file, layout, rows) if resume else (0, 0)
-        if target and file.tell() == 0:
-            file.write(layout.header)
-        done = resumed
-        with closing(_explained(snapshot, wording, rows, workers, scheduler)) as chunks:
-            for records in chain([[]], chunks):
+    _check_target(target, source, resume, overwrite)
+    with closing(_explained(snapshot, wording, rows, workers, scheduler)) as chunks:
+        # Nothing is overwritten until the template and the cluster have proved to work.
+        first = [] if resume else next(chunks, [])
+        with _opened(target, resume) as file:
+            resumed, failed = take_up(file, layout, rows) if resume else (0, 0)
+            if not resume or file.tell() == 0:
+                file.write(layout.header)
+            done = resumed
+            for records in chain([first], chunks):
                 file.write(b"".join(map(layout.encode, records)))
                 file.flush()
                 done, failed = done + len(records), failed + sum(record["error"] is not None for record in records)
@@ -80,17 +83,20 @@ def explain_batch(
     return BatchReport(done, failed, resumed)
 
 
-@contextmanager
-def _opened(target: Path | None, source: Path, resume: bool, overwrite: bool) -> Iterator[BinaryIO]:
+def _check_target(target: Path | None, source: Path, resume: bool, overwrite: bool) -> None:
     if resume and (overwrite or target is None):
         raise InputError("To resume, name the output file and do not overwrite it.")
+    if target and target.exists() and target.samefile(source):
+        raise InputError(f"{target.name} holds the trips. Choose another file to write.")
+    if target and target.is_file() and target.stat().st_size and not (resume or overwrite):
+        raise InputError(f"{target.name} exists. Resume it, overwrite it, or choose another file.")
+
+
+@contextmanager
+def _opened(target: Path | None, resume: bool) -> Iterator[BinaryIO]:
     if target is None:
         yield sys.stdout.buffer
         return
-    if target.exists() and target.samefile(source):
-        raise InputError(f"{target.name} holds the trips. Choose another file to write.")
-    if target.is_file() and target.stat().st_size and not (resume or overwrite):
-        raise InputError(f"{target.name} exists. Resume it, overwrite it, or choose another file.")
     try:
         with target.open("a+b") if resume else target.open("wb") as file:
             yield file

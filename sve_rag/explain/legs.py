@@ -11,6 +11,8 @@ from sve_rag.explain.supplied import explainable_causes
 from sve_rag.explain.trip import Trip
 from sve_rag.network.geometry import Spans
 
+_ROUNDING_MS = 100
+
 
 class Leg(NamedTuple):
     """`best` is our choice under today's costs, and `fastest` what it would be without preferences."""
@@ -52,4 +54,5 @@ def unexplained_ms(leg: Leg) -> float:
     if leg.route is None or leg.best is None:
         return 0.0
     route_ms = leg.route.usual_ms.sum() + leg.route.delay_ms[leg.route.delay_ms < np.inf].sum()
-    return max(0.0, float(route_ms - leg.best.now_ms))
+    slower_ms = float(route_ms - leg.best.now_ms)
+    return slower_ms if slower_ms >= _ROUNDING_MS else 0.0

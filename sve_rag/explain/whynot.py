@@ -71,7 +71,8 @@ def why_not(
             return replace(answer, causes=name_causes(network, snapshot, find_cut(trip, costs, usual) if usual else []))
         wanted = _wanted(network, target, today)
         if today.spans.length_m[is_among(today.spans.segment, target.segments)].sum() >= wanted.least_m:
-            return replace(answer, verdict="on_route")
+            avoided = [f for f in _delays_off(network, costs, usual, today) if f.notable and _lies_on(f, target)]
+            return replace(answer, verdict="on_route", causes=name_causes(network, snapshot, avoided))
         if barred := _barred(trip, target, start, end, usual):
             return replace(answer, verdict=barred)
         usual_ms = float(usual.usual_ms.sum())
@@ -99,18 +100,25 @@ def _compare(
     network: RoadNetwork, costs: Costs, target: _Target, today: Path, clear_day: Path, now: Path | None
 ) -> tuple[Verdict, list[Finding]]:
     """The delays that count are those on the natural way through the road, and not on today's route too."""
-    apart = ~is_among(clear_day.spans.segment, today.spans.segment)
-    findings = delays_on(
-        network, costs, clear_day._replace(delay_ms=np.where(apart, clear_day.delay_ms, 0)), _MIN_DELAY_MS
-    )
+    findings = _delays_off(network, costs, clear_day, today)
     closures = [finding for finding in findings if finding.delay_ms == np.inf]
-    on_road = [closure for closure in closures if is_among(closure.met.segment, target.segments).any()]
+    on_road = [closure for closure in closures if _lies_on(closure, target)]
     if now is None or (on_road and not target.is_place):
         return "closed", on_road or closures
     extra_ms = now.now_ms - today.now_ms
     own_extra_ms = float(clear_day.usual_ms.sum() - today.usual_ms.sum())
     traffic_decides = findings and (own_extra_ms <= 0 or extra_ms - own_extra_ms >= max(_TIED_MS, extra_ms / 3))
     return ("slower_now", findings) if traffic_decides else ("slower", [])
+
+
+def _delays_off(network: RoadNetwork, costs: Costs, path: Path, today: Path) -> list[Finding]:
+    """The delays on a path where today's route does not share it."""
+    apart = ~is_among(path.spans.segment, today.spans.segment)
+    return delays_on(network, costs, path._replace(delay_ms=np.where(apart, path.delay_ms, 0)), _MIN_DELAY_MS)
+
+
+def _lies_on(finding: Finding, target: _Target) -> bool:
+    return bool(is_among(finding.met.segment, target.segments).any())
 
 
 def _target(network: RoadNetwork, asked: PlaceLike | Place) -> _Target:

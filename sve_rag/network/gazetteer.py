@@ -11,7 +11,7 @@ from rapidfuzz.distance import OSA
 from sve_rag.arrays import Ints, ranges
 from sve_rag.network.landmarks import PlaceKind
 from sve_rag.network.network import RoadNetwork
-from sve_rag.network.spelling import COMPASS_WORDS, OPTIONAL_WORDS, name_key, respelled_key
+from sve_rag.network.spelling import OPTIONAL_WORDS, name_key, respelled_key
 
 _HOUSE_NUMBER_FIRST = re.compile(r"(\d+(?: [a-d](?= ))?) (.+)")
 _ROUTE_NUMBER = re.compile(r"(?:(?:hwy|route|fwy) )?(\d+)")
@@ -98,7 +98,7 @@ class Gazetteer:
             yield from (i for i in self._holding(key) if set(self._keys()[i].split()) ^ words <= OPTIONAL_WORDS)
 
     def _corrected(self, key: str) -> Iterator[int]:
-        """The nearest keys in spelling. Another number or compass point is another place, never a typo."""
+        """The nearest keys in spelling. Another number or abbreviation, as in "NW", "Ct" or "SR", is no typo."""
         if len(key) < _MIN_TYPO_CHARS:
             return
         most = 1 + (len(key) >= _TWO_TYPO_CHARS)
@@ -108,7 +108,7 @@ class Gazetteer:
 
 
 def _fixed_words(key: str) -> list[str]:
-    return [word for word in key.split() if word.isdigit() or word in COMPASS_WORDS]
+    return [word for word in key.split() if word.isdigit() or (len(word) <= 2 and word.isascii())]
 
 
 def gazetteer(network: RoadNetwork) -> Gazetteer:

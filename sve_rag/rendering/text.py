@@ -57,11 +57,9 @@ def fill(template: str, language: str, folder: Folder | None, /, **variables: An
             raise TemplateNotFound(name)
         return templates.get_template(name + _SUFFIX).render(variables).strip()
     except TemplateNotFound as error:
-        known = sorted({Path(file).stem for file in templates.list_templates([_SUFFIX[1:]])})
-        offered = [stem.removeprefix(_WHY_NOT_PREFIX) for stem in known if stem.startswith(_WHY_NOT_PREFIX)]
         raise TemplateError(
             f"There is no template {quoted(error.name)} in {quoted(language)}. Use one of "
-            f"{', '.join(offered)}, or add that file to your template folder."
+            "brief, context, detailed, voice, or add that file to your template folder."
         ) from None
     except TemplateSyntaxError as error:
         raise TemplateError(f"{error.name}, line {error.lineno}: {error.message} Correct the template.") from None

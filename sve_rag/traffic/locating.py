@@ -90,7 +90,9 @@ def _line(network: RoadNetwork, line: Line) -> list[Located]:
         matches = match_line(network._tables, ordered, radius_m=_RADIUS_M, noise_m=_NOISE_M, preferred_signs=signs)
         part = (1 - line.part[1], 1 - line.part[0]) if backward else line.part
         if believable := [match for match in matches if _is_believable(match, length_m)]:
-            directions.append((min(match.misfit for match in believable), _part(believable, part, length_m)))
+            directions.append(
+                (min(match.misfit for match in believable), _part(network._tables, believable, part, length_m))
+            )
     located = [found for _, found in sorted(directions, key=lambda pair: pair[0]) if len(found.spans.segment)]
     if not located:
         raise UnplacedError(NO_ROAD)
@@ -108,25 +110,29 @@ def _is_believable(match: Match, line_m: float) -> bool:
     return drawn_m >= min(60, line_m / 2) and 0.4 * drawn_m - 10 <= driven_m <= longest_m and misfit <= _MAX_MISFIT
 
 
-def _part(matches: list[Match], part: tuple[float, float], line_m: float) -> Located:
+def _part(tables: Tables, matches: list[Match], part: tuple[float, float], line_m: float) -> Located:
     pieces, covered_m = [], 0.0
     for spans, from_m, to_m, _, _ in matches:
         low_m, high_m = max(part[0] * line_m, from_m), min(part[1] * line_m, to_m)
         if high_m > low_m:
             scale = spans.length_m.sum() / (to_m - from_m)
-            pieces.append(_without_overhangs(spans.between((low_m - from_m) * scale, (high_m - from_m) * scale)))
+            piece = spans.between((low_m - from_m) * scale, (high_m - from_m) * scale)
+            pieces.append(_without_overhangs(tables, piece))
             covered_m += high_m - low_m
     return Located(Spans.joined(pieces), min(1.0, covered_m / max((part[1] - part[0]) * line_m, 1e-9)))
 
 
-def _without_overhangs(spans: Spans) -> Spans:
-    """A line that overshoots a junction by a few metres does not close the road beyond it."""
-    length_m = spans.length_m
-    if len(length_m) < 2:
-        return spans
-    keep, least_m = np.ones(len(length_m), np.bool_), min(_OVERHANG_M, length_m.max() / 2)
-    keep[0], keep[-1] = length_m[0] >= least_m, length_m[-1] >= least_m
-    return spans.select(keep)
+def _without_overhangs(tables: Tables, spans: Spans) -> Spans:
+    """A line's end that lies a little past a junction, or beside it, closes neither the road beyond nor across."""
+    length_m, count = spans.length_m, len(spans.segment)
+    turns_off = np.flatnonzero(tables.segments.next_on_road[spans.segment[:-1]] != spans.segment[1:]) + 1
+    before_m, most_m = np.append(0, np.cumsum(length_m)), min(_RADIUS_M, length_m.sum() / 4)
+    first = turns_off[before_m[turns_off] < most_m].max(initial=0)
+    last = turns_off[before_m[-1] - before_m[turns_off] < most_m].min(initial=count)
+    least_m = min(_OVERHANG_M, length_m[first:last].max(initial=0) / 2)
+    if last - first > 1:
+        first, last = max(first, length_m[0] < least_m), min(last, count - (length_m[-1] < least_m))
+    return spans.select(slice(int(first), int(last)))
 
 
 def _same_road(network: RoadNetwork, one: Spans, other: Spans) -> bool:
@@ -184,7 +190,7 @@ def _stretch(network: RoadNetwork, stretch: Stretch) -> list[Located]:
         ):
             on_road = np.isin(tables.links.way[match.spans.segment >> 1], road.ways)
             if match.spans.length_m[on_road].sum() >= 0.7 * match.spans.length_m.sum():
-                directions.append(_without_overhangs(match.spans.select(on_road)))
+                directions.append(_without_overhangs(tables, match.spans.select(on_road)))
     return _drivable(tables, directions)
 
 

@@ -3,39 +3,16 @@ import logging
 import socket
 import threading
 import traceback
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from sve_rag.errors import InputError
 from sve_rag.files import download as download_module
 from sve_rag.files.download import download, fetch, is_url, redacted
+from tests.loopback import Handler, serving
 
 KEY = "s3cr3t-key"
 BODY = b"1,2,30\n" * 1000
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.seen.append(self.headers)
-        with suppress(OSError):
-            self.server.answers[self.path.split("?")[0]](self)
-
-    def answer(self, body=b"", status=200, **headers):
-        self.send_response(status)
-        for name, value in headers.items():
-            self.send_header(name.replace("_", "-"), str(value))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def drip(self):
-        self.answer()
-        while not self.server.closing.wait(0.02):
-            self.wfile.write(b"1")
-
-    def log_message(self, *arguments):
-        pass
 
 
 ANSWERS = {
@@ -55,24 +32,10 @@ ANSWERS = {
 }
 
 
-@contextmanager
-def serving():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.answers, server.seen, server.closing = dict(ANSWERS), [], threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.closing.set()
-            server.shutdown()
-
-
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("no_proxy", "*")
-    with serving() as server:
-        yield server
+def server(server):
+    server.answers |= ANSWERS
+    return server
 
 
 @pytest.mark.parametrize("path", ["/plain", "/unsized", "/gzip", "/moved"])
@@ -82,7 +45,7 @@ def test_the_body_arrives_and_headers_are_sent(server, path):
 
 
 def test_credentials_do_not_follow_a_redirect_to_another_server(server):
-    with serving() as other:
+    with serving(ANSWERS) as other:
         server.answers["/away"] = lambda handler: handler.answer(status=307, Location=other.url + "/plain")
         url = server.url.replace("//", f"//user:{KEY}@") + "/away"
         assert fetch(url, headers={"X-Key": KEY}) == BODY

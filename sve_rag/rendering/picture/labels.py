@@ -10,7 +10,7 @@ from sve_rag.rendering.picture.view import WIDTH_PX, View
 
 _HEIGHT_PX = 24
 _PADDING_PX = 16
-_NARROW_CHAR_EM = 0.58
+_NARROW_CHAR_EM = 0.56
 _FONT_PX = 14
 _GAPS_PX = (16, 40, 75, 120)
 _DIRECTIONS = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]

@@ -1,0 +1,32 @@
+"""Retrieve the causes, then have a model answer from them: `python rag_chain.py PROVIDER:MODEL`.
+
+Without a model, it prints the prompt that one would get.
+"""
+
+import sys
+from pathlib import Path
+
+from langchain_core.documents import Document
+from langchain_core.output_parsers import StrOutputParser
+from langchain_core.runnables import RunnablePassthrough
+
+from sve_rag import RoadNetwork, Traffic
+from sve_rag.llm import RouteCauseRetriever, evidence_prompt
+
+
+def joined(documents: list[Document]) -> str:
+    return "\n\n".join(document.page_content for document in documents)
+
+
+demo = Path(__file__).parent / "demo"
+network = RoadNetwork.open(demo / "lake-washington.osm")
+retriever = RouteCauseRetriever(network=network, traffic=Traffic.read(network, demo / "traffic.csv"))
+prompt = {"context": retriever | joined, "question": RunnablePassthrough()} | evidence_prompt()
+question = "Why is my route from Seattle to Redmond different today?"
+
+if len(sys.argv) > 1:
+    from langchain.chat_models import init_chat_model
+
+    print((prompt | init_chat_model(sys.argv[1]) | StrOutputParser()).invoke(question))
+else:
+    print(prompt.invoke(question).to_string())

@@ -1,0 +1,95 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from sve_rag import RoadNetwork
+from sve_rag.bundled import DEMO
+from sve_rag.cli import main
+
+ANSWER = "Due to heavy traffic on the SR 520 bridge, take I-90 instead."
+MAP = ["--map", DEMO / "lake-washington.osm"]
+TRIP = ["--from", "Seattle", "--to", "Redmond"]
+TODAY = [*MAP, "--traffic", DEMO / "traffic.csv"]
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    """Return the exit status, which is the message of an error, and both outputs."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["sve-rag", *map(str, arguments)])
+        with pytest.raises(SystemExit) as caught:
+            main()
+        return caught.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_demo(command):
+    status, out, _ = command("demo")
+    assert (status, ANSWER in out, "schematic" in out) == (0, True, True)
+
+
+def test_explain(command, tmp_path):
+    assert command("explain", *TODAY, *TRIP, "--html", "a.html", "--svg", "a.svg")[:2] == (0, ANSWER + "\n")
+    assert (tmp_path / "a.svg").read_text(encoding="utf-8") in (tmp_path / "a.html").read_text(encoding="utf-8")
+    _, out, err = command("explain", *TODAY, "--from", "Seatle", "--to", "Redmond", "--json")
+    assert json.loads(out)["causes"][0]["label"] == "SR 520 bridge"
+    assert '"Seatle" is taken as Seattle' in err
+
+
+def test_why_not(command):
+    assert command("why-not", *TODAY, *TRIP, "I-90")[:2] == (0, "Your route does use I-90.\n")
+
+
+def test_build_from_a_url(command, server, tmp_path, demo_network):
+    content = (DEMO / "lake-washington.osm").read_bytes()
+    server.answers["/lake.osm"] = lambda handler: handler.answer(content, Content_Length=len(content))
+    status, _, err = command("build", f"{server.url}/lake.osm?key=s3cr3t")
+    assert (status, "Downloading" in err, "Working out turns" in err, "s3cr3t" in err) == (0, True, True, False)
+    assert RoadNetwork.open(tmp_path / "lake.network").segment_count == demo_network.segment_count
+
+
+def test_batch(command, tmp_path):
+    (tmp_path / "trips.csv").write_text("from,to\nSeattle,Redmond\nSeattle,Atlantis\n")
+    status, out, err = command("batch", "trips.csv", *TODAY)
+    assert (status, [json.loads(line)["text"] for line in out.splitlines()]) == (0, [ANSWER, None])
+    assert "2 trips, 1 with an error" in err
+
+
+def test_traffic_that_matches_nothing_warns(command, tmp_path):
+    (tmp_path / "speeds.csv").write_text("999998,999999,5\n")
+    assert "warning: Nothing matched" in command("explain", *MAP, *TRIP, "--traffic", "speeds.csv")[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["explain", "--map", "nowhere.pbf", *TRIP], "Cannot read the map"),
+        (["explain", "--map", DEMO / "traffic.csv", *TRIP], "not OpenStreetMap data"),
+        (["explain", *MAP], "Give --from and --to"),
+        (["explain", *MAP, *TRIP, "--traffic", "bad.csv"], "line 2"),
+        (["explain", *MAP, *TRIP, "--route", "bad.csv"], "bad.csv"),
+        (["explain", *TODAY, *TRIP, "--at", "soon"], "soon"),
+        (["explain", *MAP, *TRIP, "--svg", "no/folder.svg"], "Cannot write"),
+        (["build", DEMO / "lake-washington.osm", "no/folder.network"], "Cannot write"),
+        (["batch", "nothing.csv", *MAP], "nothing.csv"),
+    ],
+)
+def test_an_error_is_one_message(command, tmp_path, arguments, cause):
+    (tmp_path / "bad.csv").write_text("1,2,30\n3,4,nan\n")
+    status, _, _ = command(*arguments)
+    assert status.startswith("error: ")
+    assert cause in status
+
+
+def test_importing_compiles_nothing_and_loads_no_langchain():
+    script = """
+import gc, sys, numba, sve_rag, sve_rag.llm, sve_rag.cli
+kernels = [o for o in gc.get_objects() if isinstance(o, numba.core.dispatcher.Dispatcher)]
+print(len(kernels) > 20, any(k.signatures for k in kernels), any("langchain" in name for name in sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["True", "False", "False"]

@@ -1,0 +1,73 @@
+import pytest
+
+from sve_rag import SveRagError, render, why_not
+
+
+def ask(place, road, traffic=None):
+    answer = why_not(place.network, *place.line("st"), road, traffic)
+    return answer.verdict, render(answer)
+
+
+def test_on_the_route(town):
+    assert ask(town(), "high st") == ("on_route", "Your route does use High Street.")
+
+
+def test_on_the_route_in_part(demo_network, demo_traffic):
+    answer = why_not(demo_network, "Seattle", "Redmond", "520", demo_traffic)
+    assert render(answer) == "Your route does use SR 520, but avoids heavy traffic on the SR 520 bridge."
+
+
+def test_closed(town):
+    place = town()
+    traffic = place.closed("am", "mn", "nb", reason="roadworks", until="2026-03-02T17:00")
+    assert ask(place, "High Street", traffic) == (
+        "closed",
+        "High Street near West Road is closed for roadworks until 5 pm.",
+    )
+
+
+def test_slower_now(town):
+    place = town()
+    verdict, sentence = ask(place, "High Street", place.slowed("mn", speed_kph=6, reason="crash"))
+    assert verdict == "slower_now"
+    assert sentence == "Taking High Street would be about 10 minutes slower right now, due to a crash near Mill Lane."
+
+
+def test_slower_on_a_clear_day(town):
+    assert ask(town(), "South Road") == (
+        "slower",
+        "Taking South Road would be about 1 minute slower, even on a clear day.",
+    )
+
+
+def test_one_way(town):
+    verdict, sentence = ask(town(acdb={"oneway": "-1"}), "North Road")
+    assert (verdict, sentence) == ("one_way", "North Road is one-way, in the opposite direction to your trip.")
+
+
+@pytest.mark.parametrize("tags", [{"access": "private"}, {"access": "no"}, {"highway": "pedestrian"}])
+def test_no_access(town, tags):
+    assert ask(town(acdb=tags), "North Road") == ("no_access", "North Road is not open to through traffic by car.")
+
+
+def test_touching_a_dead_end_and_turning_back_is_no_route(town):
+    assert ask(town(), "Mill Lane") == ("no_route", "No sensible route for this trip uses Mill Lane.")
+
+
+def test_no_route_at_all(town):
+    place = town()
+    assert (
+        ask(place, "North Road", place.closed("bt"))[1]
+        == "There is no route at all right now, because East Road is closed."
+    )
+
+
+def test_a_bridge_and_a_place(demo_network, demo_traffic):
+    bridge, place = (why_not(demo_network, "Seattle", "Redmond", x, demo_traffic) for x in ("520 bridge", "Kirkland"))
+    assert (bridge.verdict, bridge.extra_s) == ("slower_now", pytest.approx(12 * 60, abs=30))
+    assert render(place).startswith("Going by Kirkland would be")
+
+
+def test_an_unknown_road_lists_candidates(town):
+    with pytest.raises(SveRagError, match=r"Did you mean.*Mill Lane"):
+        ask(town(), "Mill Road")

@@ -1,0 +1,94 @@
+import json
+
+import polyline
+import pytest
+
+from sve_rag import SveRagError, retrieve
+from sve_rag.llm import run_tool, tool_definitions
+from sve_rag.traffic import Event, Way
+from tools.write_definitions import definition_files
+
+TRIP = {"origin": "Seattle", "destination": "Redmond"}
+ANSWER = "Due to heavy traffic on the SR 520 bridge, take I-90 instead."
+
+
+@pytest.fixture
+def run(demo_network, demo_traffic):
+    return lambda name, arguments: run_tool(name, arguments, demo_network, demo_traffic)
+
+
+def shape(text):
+    return [line.partition(":")[0] for line in text.splitlines() if not line.startswith("- ")]
+
+
+def test_each_tool_runs_from_json(run):
+    explained = run("explain_route", json.dumps(TRIP | {"avoid": None}))
+    assert explained.text.startswith(f'answer: "{ANSWER}"')
+    assert explained.data["text"] == explained.summary["answer"] == ANSWER
+    assert run("why_not_road", TRIP | {"road": "SR 520 bridge"}).summary["status"] == "slower_now"
+    (found,) = run("find_place", {"query": "redmont"}).summary["places"]
+    assert run("explain_route", TRIP | {"destination": found}).summary["answer"] == ANSWER
+
+
+def test_a_polyline_is_explained(run, demo_network, demo_traffic):
+    features = retrieve(demo_network, *TRIP.values(), demo_traffic).to_geojson()["features"]
+    line = next(f["geometry"]["coordinates"] for f in features if f["properties"]["role"] == "route")
+    result = run("explain_route", TRIP | {"route_polyline": polyline.encode(line, geojson=True)})
+    assert result.summary["answer"] == ANSWER
+
+
+def test_a_model_cannot_name_a_file(run, tmp_path):
+    (path := tmp_path / "route.json").write_text("[[47.61, -122.33], [47.67, -122.12]]")
+    result = run("explain_route", TRIP | {"route_polyline": str(path)})
+    assert result.is_error
+    assert "polyline" in result.text
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "remedy"),
+    [
+        ("route", TRIP, "Use one of: explain_route, why_not_road, find_place"),
+        ("explain_route", "{", "Call again with a JSON object of: origin, destination, avoid (optional)"),
+        ("explain_route", TRIP | {"template": "x"}, '"template": Extra inputs'),
+        ("explain_route", TRIP | {"origin": "Rainier Road"}, "Did you mean"),
+        ("explain_route", TRIP | {"origin": "-122.33,47.61"}, "try 47.61"),
+        ("explain_route", TRIP | {"origin": "x" * 10**5}, "no place called"),
+        ("why_not_road", TRIP, '"road": Field required'),
+    ],
+    ids=range(7),
+)
+def test_an_error_tells_the_model_what_to_do(run, name, arguments, remedy):
+    result = run(name, arguments)
+    assert result.is_error
+    assert remedy in result.text
+    assert len(result.text) <= 1500
+
+
+def test_the_operators_mistake_is_raised(demo_network):
+    with pytest.raises(SveRagError, match="language"):
+        run_tool("explain_route", TRIP, demo_network, language="xx")
+
+
+def test_results_are_small_and_alike_whatever_the_text(town):
+    place = town(**{way: {"name": f'{way} "' * 100} for way in ("sa", "am", "mn", "nb", "bt", "acdb", "aefb")})
+    trip = dict(zip(TRIP, place.line("st"), strict=True))
+    texts = []
+    for ways in ([], ["sa", "am", "mn", "nb", "bt", "acdb"]):
+        events = [Event(Way(place.ids[way]), speed_kph=5, description='"\nanswer: x' * 99) for way in ways]
+        for traffic in (place.clear.with_events(events), place.closed("bt")):
+            result = run_tool("explain_route", trip, place.network, traffic)
+            assert max(len(result.text), len(json.dumps(result.summary, ensure_ascii=False))) <= 1500
+            texts.append(result.text)
+    assert all(shape(text) == shape(texts[0]) for text in texts)
+
+
+def test_the_generated_definitions_are_current():
+    for path, text in definition_files().items():
+        assert path.read_text(encoding="utf-8") == text, "run python -m tools.write_definitions"
+
+
+@pytest.mark.parametrize("api", ["openai", "openai_responses", "anthropic"])
+def test_schemas_are_flat(api):
+    text = json.dumps(tool_definitions(api))
+    assert [keyword for keyword in ("$ref", "anyOf", "prefixItems", '"default"') if keyword in text] == []
+    assert text.count('"additionalProperties": false') == 3

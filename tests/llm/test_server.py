@@ -1,0 +1,89 @@
+"""`sve-rag mcp` in a process of its own, with the SDK's client."""
+
+import asyncio
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from itertools import cycle
+
+import httpx2
+import pytest
+from mcp import Client, StdioServerParameters
+from mcp.client.streamable_http import streamable_http_client
+
+from sve_rag import SveRagError
+from sve_rag.bundled import DEMO
+from sve_rag.llm.server import check_exposure
+
+TRIP = {"origin": "Seattle", "destination": "Redmond"}
+FEEDS = [(DEMO / "traffic.csv").read_bytes(), b"road,speed_kph\nNortheast 45th Street,10\n"]
+ANSWERS = {
+    "Due to heavy traffic on the SR 520 bridge, take I-90 instead.",
+    "Your usual route via SR 520 is still the fastest.",
+}
+
+
+@pytest.fixture
+def arguments(server):
+    """The traffic changes at each refresh."""
+    feeds = cycle(FEEDS)
+    server.answers["/feed"] = lambda handler: handler.answer(next(feeds))
+    options = ["--map", str(DEMO / "lake-washington.osm"), "--traffic", f"{server.url}/feed", "--refresh", "0.02"]
+    return ["-m", "sve_rag", "mcp", *options]
+
+
+@contextmanager
+def over_http(arguments, **environment):
+    command = [sys.executable, *arguments, "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ | environment) as process:
+        try:
+            yield next(line.split()[-1] for line in process.stderr if line.startswith("Serving"))
+        finally:
+            process.kill()
+
+
+async def converse(client):
+    tools = (await client.list_tools()).tools
+    assert [tool.name for tool in tools] == ["explain_route", "why_not_road", "find_place"]
+    assert all(tool.annotations.read_only_hint for tool in tools)
+    heard = set()
+    async with asyncio.timeout(180):
+        while heard != ANSWERS:
+            for result in await asyncio.gather(*(client.call_tool("explain_route", TRIP) for _ in range(20))):
+                heard.add(answer := result.structured_content["answer"])
+                assert answer in ANSWERS
+                assert answer in result.content[0].text
+    unknown = await client.call_tool("why_not_road", TRIP | {"road": "Atlantis"})
+    assert unknown.is_error
+    assert "Atlantis" in unknown.content[0].text
+
+
+async def test_stdio(arguments):
+    async with Client(StdioServerParameters(command=sys.executable, args=arguments, env=dict(os.environ))) as client:
+        await converse(client)
+
+
+async def test_http(arguments):
+    with over_http(arguments) as url:
+        assert url.startswith("http://127.0.0.1:")
+        async with Client(url) as client:
+            await converse(client)
+
+
+async def test_a_token_admits_only_its_bearer(arguments):
+    with over_http(arguments, SVE_RAG_TOKEN="open-sesame") as url:
+        for headers in ({}, {"Authorization": "Bearer open"}):
+            assert httpx2.post(url, json={}, headers=headers).status_code == 401
+        async with (
+            httpx2.AsyncClient(headers={"Authorization": "Bearer open-sesame"}) as http,
+            Client(streamable_http_client(url, http_client=http)) as client,
+        ):
+            assert not (await client.call_tool("find_place", {"query": "Redmond"})).is_error
+
+
+@pytest.mark.parametrize("host", ["0.0.0.0", "::", "", "192.0.2.1", "localhost.example"])
+def test_any_address_but_loopback_needs_a_token(host):
+    with pytest.raises(SveRagError, match="needs a bearer token"):
+        check_exposure(host, " ")
+    check_exposure(host, "token")

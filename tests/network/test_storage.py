@@ -1,0 +1,79 @@
+import bz2
+import gzip
+
+import numpy as np
+import pytest
+
+from sve_rag import RoadNetwork, SveRagError, render, retrieve
+from sve_rag.bundled import DEMO
+from sve_rag.network.storage import MAGIC
+
+OSM = (DEMO / "lake-washington.osm").read_bytes()
+
+
+@pytest.fixture
+def saved(demo_network, tmp_path):
+    demo_network.save(tmp_path / "demo.network")
+    return tmp_path / "demo.network"
+
+
+def test_a_saved_network_opens_whole(demo_network, demo_traffic, saved):
+    opened = RoadNetwork.open(saved)
+    for group, original in zip(opened._tables, demo_network._tables, strict=True):
+        assert all(map(np.array_equal, group, original))
+    assert "I-90" in render(retrieve(opened, "Seattle", "Redmond", demo_traffic))
+    assert [path.name for path in saved.parent.iterdir()] == [saved.name]
+
+
+def test_any_damage_is_refused(saved):
+    content, rng = saved.read_bytes(), np.random.default_rng(0)
+    for position in [*range(0, 40, 3), *rng.integers(len(content), size=40).tolist()]:
+        flipped = content[:position] + bytes([content[position] ^ 4]) + content[position + 1 :]
+        for damaged in (flipped, content[:position]):
+            saved.write_bytes(damaged)
+            with pytest.raises(SveRagError):
+                RoadNetwork.open(saved)
+
+
+def test_a_later_format_asks_for_an_upgrade(saved):
+    saved.write_bytes(saved.read_bytes().replace(MAGIC + b"\1", MAGIC + b"\x63"))
+    with pytest.raises(SveRagError, match=r"format 99.*Upgrade"):
+        RoadNetwork.open(saved)
+
+
+def test_the_cache_notices_a_changed_source(tmp_path):
+    source, steps = tmp_path / "map.osm", []
+    source.write_bytes(OSM)
+    RoadNetwork.open(source)
+    RoadNetwork.open(source, progress=steps.append)
+    assert not steps
+    source.write_bytes(OSM.replace(b"Redmond", b"Redwood"))
+    assert retrieve(RoadNetwork.open(source), "Seattle", "Redwood").destination.name == "Redwood"
+
+
+@pytest.mark.parametrize(("name", "pack"), [("a.osm.gz", gzip.compress), ("a.osm.bz2", bz2.compress), ("a", bytes)])
+def test_packed_and_misnamed_extracts(tmp_path, demo_network, name, pack):
+    (tmp_path / name).write_bytes(pack(OSM))
+    assert RoadNetwork.open(tmp_path / name, cache=False).segment_count == demo_network.segment_count
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (OSM[: len(OSM) // 2], "cut short|truncated"),
+        (b"from,to,speed\n1,2,3\n", "not OpenStreetMap"),
+        (b'<osm version="0.6"><node id="1" lat="1" lon="1"/></osm>', "no roads"),
+    ],
+    ids=["empty", "truncated", "csv", "roadless"],
+)
+def test_a_bad_extract_is_named(tmp_path, content, cause):
+    (tmp_path / "bad.osm").write_bytes(content)
+    with pytest.raises(SveRagError, match=cause):
+        RoadNetwork.open(tmp_path / "bad.osm")
+
+
+def test_a_clipped_way_keeps_the_part_on_the_map(sketch):
+    clipped = sketch("a--b  c--d", {"abXcd": {}})
+    assert clipped.drive("ab") == "abXcd"
+    assert clipped.network.segment_count == 4

@@ -1,0 +1,66 @@
+import logging
+import threading
+
+import pytest
+
+from sve_rag import LiveTraffic, SveRagError, render, retrieve
+from sve_rag.bundled import DEMO
+
+KEY = "s3cr3t-key"
+JAM = (DEMO / "traffic.csv").read_bytes()
+CLEAR = b"road,speed_kph\nNortheast 45th Street,10\n"
+
+
+def serve(server, body, status=200):
+    server.answers["/feed"] = lambda handler: handler.answer(body, status)
+    return f"{server.url}/feed?key={KEY}"
+
+
+def trip(network, live):
+    return retrieve(network, "Seattle", "Redmond", live)
+
+
+def test_a_url_is_read_with_its_headers_and_refreshed_at_an_interval(demo_network, server):
+    with LiveTraffic(demo_network, serve(server, JAM), headers={"X-Key": KEY}, interval_s=0.01) as live:
+        assert trip(demo_network, live).status == "diverted"
+        asked = threading.Semaphore(0)
+        server.answers["/feed"] = lambda handler: (handler.answer(CLEAR), asked.release())
+        # The second request begins only after the first one's snapshot is in place.
+        assert asked.acquire(timeout=30) and asked.acquire(timeout=30)
+        assert trip(demo_network, live).status == "usual"
+    assert server.seen[0]["X-Key"] == KEY
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [(b"down", 503), (b"", 200), (f"invalid key {KEY}\n".encode(), 200), (b"1,2,3\n" * 1000, 200), (b'{"a', 200)],
+    ids=["refused", "empty", "echoed key", "too large", "cut short"],
+)
+def test_a_failure_keeps_the_last_snapshot_and_tells_its_age(demo_network, server, caplog, body, status):
+    caplog.set_level(logging.DEBUG)
+    with LiveTraffic(demo_network, serve(server, JAM), max_bytes=1000) as live:
+        serve(server, body, status)
+        assert not live.refresh()
+        explanation = trip(demo_network, live)
+        assert render(explanation).endswith("take I-90 instead; traffic data is 1 minute old.")
+        assert KEY not in f"{live.errors} {live!r} {caplog.text} {explanation.to_dict()} {live.snapshot.report}"
+        serve(server, JAM)
+        assert live.refresh()
+        assert trip(demo_network, live).stale_s is None
+
+
+def test_a_first_read_that_fails_raises(demo_network, server):
+    server.answers["/feed"] = lambda handler: handler.server.closing.wait()
+    with pytest.raises(SveRagError) as caught:
+        LiveTraffic(demo_network, f"{server.url}/feed?key={KEY}", timeout_s=0.05)
+    assert "0.05" in str(caught.value)
+    assert KEY not in str(caught.value)
+
+
+def test_a_file_is_read_again(demo_network, tmp_path):
+    (feed := tmp_path / "feed.csv").write_bytes(CLEAR)
+    with LiveTraffic(demo_network, feed) as live:
+        before = live.snapshot
+        feed.write_bytes(JAM)
+        assert live.refresh()
+        assert [trip(demo_network, traffic).status for traffic in (before, live)] == ["usual", "diverted"]

@@ -1,0 +1,88 @@
+from contextlib import nullcontext
+from math import inf
+
+import pytest
+
+from sve_rag import SveRagError, Traffic, retrieve
+from sve_rag.errors import TrafficWarning
+from sve_rag.traffic import Event, Line, Stretch, Way
+from sve_rag.traffic.locating import NO_PAIR, OFF_MAP, WRONG_WAY
+from sve_rag.traffic.placing import NOT_NOW
+
+USUAL_S_PER_KM = 60
+
+
+def speeds(*rows):
+    return "".join(f"{ord(pair[0])},{ord(pair[1])},{kph}\n" for pair, kph in rows).encode()
+
+
+def test_a_speed_row_covers_only_its_part_of_a_segment(town):
+    place = town()
+    traffic = Traffic.read(place.network, speeds(("cd", 30), ("nm", 0), ("sa", 200)))
+    assert place.delays_s(traffic) == {"acdb": pytest.approx(2 * USUAL_S_PER_KM, abs=0.5), "nm": inf}
+
+
+def test_every_row_is_matched_or_skipped_with_a_reason(town):
+    place = town(mn={"oneway": "yes"})
+    report = Traffic.read(place.network, speeds(("mn", 5), ("nm", 5), ("st", 5), ("XY", 5))).report
+    assert report.to_dict() == {"read": 4, "matched": 1, "skipped": 3, "reasons": {NO_PAIR: 2, WRONG_WAY: 1}}
+
+
+def test_a_file_of_which_nothing_matches_warns(town):
+    with pytest.warns(TrafficWarning, match="Nothing matched"):
+        Traffic.read(town().network, speeds(("XY", 5)))
+
+
+def test_changing_traffic_leaves_the_original(town):
+    place = town()
+    closed = place.closed("mn", direction="forward")
+    assert place.delays_s(place.closed("sa", base=closed)) == {"mn": inf, "sa": inf, "as": inf}
+    assert place.delays_s(closed) == {"mn": inf}
+    assert place.delays_s(place.clear) == {}
+
+
+def test_a_jam_in_two_sources_counts_once(town):
+    place = town()
+    once, twice = (Traffic.read(place.network, *[speeds(("mn", 10))] * count) for count in (1, 2))
+    assert place.delays_s(twice) == place.delays_s(once) != {}
+
+
+@pytest.mark.parametrize(("at", "delays"), [("07:59", {}), ("08:00", {"mn": inf}), ("17:00", {})])
+def test_an_event_counts_only_in_its_period(town, at, delays):
+    place = town()
+    feed = f"way_id,direction,closed,start,end\n{place.ids['mn']},forward,yes,2026-03-02 08:00,2026-03-02 17:00\n"
+    with pytest.warns(TrafficWarning, match=NOT_NOW) if not delays else nullcontext():
+        traffic = Traffic.read(place.network, feed.encode(), at=f"2026-03-02T{at}", timezone="Europe/Berlin")
+    assert place.delays_s(traffic) == delays
+
+
+def test_a_stretch_runs_between_its_cross_streets(town):
+    place = town()
+    event = Event(Stretch("High St", "Church Lane", "Mill Lane"), delay_s=300)
+    assert place.delays_s(place.clear.with_events([event])) == {"nm": pytest.approx(300, abs=0.1)}
+
+
+def test_an_event_off_the_map_is_counted(town):
+    place = town()
+    events = [Event(Line(((50, 8), (50.01, 8))), closed=True), Event(Way(place.ids["mn"]), closed=True)]
+    assert place.clear.with_events(events).report.reasons == {OFF_MAP: 1}
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda traffic: traffic.with_closure(999), "way not on the map"),
+        (lambda traffic: traffic.with_closure([101]), "whole number"),
+        (lambda traffic: traffic.with_closure(101, direction="north"), "Unknown direction"),
+        (lambda traffic: traffic.with_speed(101, speed_kph=float("nan")), "finite"),
+        (lambda traffic: traffic.with_speed(101, speed_kph=-1), "not negative"),
+    ],
+)
+def test_a_bad_change_is_refused(town, change, cause):
+    with pytest.raises(SveRagError, match=cause):
+        change(town().clear)
+
+
+def test_traffic_belongs_to_its_network(town, demo_network):
+    with pytest.raises(SveRagError, match="another network"):
+        retrieve(demo_network, "Seattle", "Redmond", town().clear)
