@@ -18,6 +18,7 @@ import numpy as np
 from sve_rag.network.network import RoadNetwork
 from sve_rag.solver import penalty_explanation, solve
 from sve_rag.solver.sve import TauName
+from tools.measuring import table
 from tools.scenarios import QUERY_SETS_MILES, Roads, Scenario, Trip, query_set
 
 TAUS: tuple[TauName, ...] = get_args(TauName)
@@ -82,7 +83,7 @@ def closure_table(results: dict[str, Outcomes], pair_count: int, all_pliable: bo
         for label, outcomes in results.items()
         if (valid := outcomes[names[0], BASELINE])
     ]
-    return _table(["Set", "Valid", *METHODS], rows)
+    return table(["Set", "Valid", *METHODS], rows)
 
 
 def incident_table(results: dict[str, Outcomes], pair_count: int) -> str:
@@ -91,7 +92,7 @@ def incident_table(results: dict[str, Outcomes], pair_count: int) -> str:
         if valid := outcomes[INCIDENTS, BASELINE]:
             cells = [_incident_cell(outcomes[INCIDENTS, method]) for method in METHODS]
             rows.append([label, _percent(len(valid) / pair_count), *cells])
-    return _table(["Set", "Valid", *METHODS], rows)
+    return table(["Set", "Valid", *METHODS], rows)
 
 
 def tau_table(results: dict[str, Outcomes]) -> str:
@@ -114,7 +115,7 @@ def tau_table(results: dict[str, Outcomes]) -> str:
                     " / ".join(f"{value:.2f}" for value in np.percentile(slowdown, [50, 95])),
                 ]
             )
-    return _table(["Scenario", "Method", "Arcs", "Stray arcs", "No strays", "Time (median / p95)"], rows)
+    return table(["Scenario", "Method", "Arcs", "Stray arcs", "No strays", "Time (median / p95)"], rows)
 
 
 def _wholly_inside(outcomes: Sequence[Outcome]) -> str:
@@ -130,10 +131,6 @@ def _incident_cell(outcomes: Sequence[Outcome]) -> str:
 
 def _percent(share: float) -> str:
     return f"{round(100 * share, 1):g}%"
-
-
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

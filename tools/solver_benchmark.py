@@ -3,20 +3,20 @@
     python -m tools.solver_benchmark rhein-neckar.osm.pbf [--pairs 20] [--highs-pairs 2]
 
 Every solver gets the whole graph and the paper's tau ("ratio": OR-Tools needs whole numbers), and pays for its
-own set-up. Times are CPU times, summarised by geometric means. Needs the extra `bench`.
+own set-up. Times are summarised by geometric means. Needs the extra `bench`.
 """
 
 import argparse
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
-from typing import NamedTuple, TypeVar
+from statistics import geometric_mean
+from typing import NamedTuple
 
 from sve_rag.network.network import RoadNetwork
 from sve_rag.solver import solve
+from tools.measuring import timed
 from tools.reference_solvers import highs_valuation, ortools_valuation, paper_tau
 from tools.scenarios import QUERY_SETS_MILES, Instance, Roads, Scenario, Trip, query_set
 
@@ -26,7 +26,6 @@ SCENARIOS: dict[str, Callable[[Trip], Scenario | None]] = {
     "incidents": lambda trip: trip.incidents(9),
 }
 _REPEATS = 3
-Result = TypeVar("Result")
 
 
 class Timing(NamedTuple):
@@ -36,16 +35,6 @@ class Timing(NamedTuple):
     inverse_delay_s: float
     ortools_s: float
     highs_s: float | None
-
-
-def timed(call: Callable[[], Result], repeats: int = 1) -> tuple[Result, float]:
-    """Return the call's result and its median CPU time."""
-    times_s = []
-    for _ in range(repeats):
-        start_s = time.process_time()
-        result = call()
-        times_s.append(time.process_time() - start_s)
-    return result, median(times_s)
 
 
 def measure(instance: Instance, highs_limit_s: float | None) -> Timing:

@@ -35,7 +35,8 @@ def name_causes(
 
 def preference_cause(network: RoadNetwork, finding: Finding, wish: Preference) -> Cause:
     runs = namer(network).runs(finding.met)
-    roads = lengths_by(runs, "road")
+    asked = {road: length_m for road, length_m in lengths_by(runs, "structure").items() if road.label == wish.name}
+    roads = asked or lengths_by(runs, "road")
     road = max(roads, key=roads.__getitem__) if roads else namer(network).describe(finding.met, runs)
     return Cause(
         "preference",
@@ -46,7 +47,7 @@ def preference_cause(network: RoadNetwork, finding: Finding, wish: Preference) -
         finding.on_usual_route,
         preference=wish,
         _spans=finding.met,
-        _names=frozenset().union(*(run.signed.names for run in runs if run.signed.road == road)),
+        _names=frozenset().union(*(run.signed.names for run in runs if road in run.signed[:2])),
     )
 
 
