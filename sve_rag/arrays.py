@@ -34,6 +34,12 @@ def leaf_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
 
 
+def inline_kernel(function: Function) -> Function:
+    """A small leaf kernel for hot loops. A call would copy every array's descriptor in its tuples of arrays."""
+    options = {"_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """Return a contiguous read-only view. Mapped and in-memory arrays then share one compiled kernel."""
     view = np.ascontiguousarray(array).view()
@@ -52,6 +58,26 @@ def first_of_groups(group: NDArray[Any], group_count: int) -> Ints:
     first = np.zeros(group_count + 1, np.int32)
     np.cumsum(np.bincount(group, minlength=group_count), out=first[1:])
     return first
+
+
+@kernel
+def is_among(ids: Ints, others: Ints) -> Flags:
+    """`np.isin` without its fixed cost, by open addressing. Ids are not negative."""
+    bits = int(np.log2(len(others) + 1)) + 3
+    table, found = np.full((1 << bits) + len(others), NONE, np.int32), np.empty(len(ids), np.bool_)
+    for other in others:
+        table[_slot(table, bits, other)] = other
+    for index, wanted in enumerate(ids):
+        found[index] = table[_slot(table, bits, wanted)] != NONE
+    return found
+
+
+@inline_kernel
+def _slot(table: Ints, bits: int, wanted: int) -> int:
+    slot = (wanted * 0x9E3779B1 & 0xFFFFFFFF) >> (32 - bits)
+    while table[slot] != NONE and table[slot] != wanted:
+        slot += 1
+    return slot
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, is_among, kernel
 from sve_rag.explain.costs import Costs, Path
-from sve_rag.explain.findings import is_among
 from sve_rag.explain.rivals import Rivals
 from sve_rag.explain.trip import Trip
 from sve_rag.solver.digraph import Digraph, path_to, reverse, search

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel, leaf_kernel, wide
+from sve_rag.arrays import Flags, Floats, Ints, inline_kernel, kernel, leaf_kernel, wide
 from sve_rag.explain.costs import WEIGHT_PER_METRE, Costs, Graph, span_costs, vertex_segment
 from sve_rag.network.geometry import E7, METRES_PER_DEGREE, Spans
 from sve_rag.network.snapping import Anchors
@@ -47,7 +47,7 @@ class Workspace(NamedTuple):
     potentials: Potentials
 
 
-@leaf_kernel
+@inline_kernel
 def may_enter(graph: Graph, ends: Ends, segment: int) -> bool:
     zone = graph.zone[segment]
     allowed = zone <= 0
@@ -56,7 +56,7 @@ def may_enter(graph: Graph, ends: Ends, segment: int) -> bool:
     return bool(allowed)
 
 
-@leaf_kernel
+@inline_kernel
 def offset_on(anchors: Anchors, segment: int) -> float:
     """Return where the anchor on a segment lies, or -1 if it has none."""
     for index in range(len(anchors.segment)):
@@ -91,19 +91,23 @@ def explore(
     loaded: bool,
     bound: float,
     most_slots: int,
-) -> int:
+    slot_count: int,
+    size: int,
+) -> tuple[int, int]:
     """Settle vertices until the target, or with a finite `bound` all that lie on a path below it.
 
-    `loaded` adds delays and surcharges. Returns the slots used, or NONE on needing more than `most_slots`.
+    `loaded` adds delays and surcharges. Returns the slots used and a heap size, which is 0 unless the search
+    paused on passing `most_slots`. Pass both back to carry on, or zeros to start.
     `work.vertex[TARGET]` is left as the segment by which the best path arrives.
     """
     slot_of, vertex_of, distance, remaining, parent, settled, keys, items, potentials = work
     first_out, time_ms, delay_ms = graph.first_out, graph.time_ms, costs.delays.delay_ms
     plain = not costs.by_distance and not (loaded and len(costs.surcharges.shunned_traits))
-    distance[SOURCE], distance[TARGET], remaining[TARGET] = 0.0, np.inf, 0.0
-    settled[SOURCE], settled[TARGET] = True, False
-    slot, slot_count, size = SOURCE, 2, 0
-    first, last = 0, len(ends.origin.segment)
+    slot, first, last = SOURCE, 0, 0
+    if slot_count == 0:
+        distance[SOURCE], distance[TARGET], remaining[TARGET] = 0.0, np.inf, 0.0
+        settled[SOURCE], settled[TARGET] = True, False
+        slot_count, last = 2, len(ends.origin.segment)
     while True:
         for arc in range(first, last):
             if slot == SOURCE:
@@ -140,15 +144,13 @@ def explore(
                 size = push(keys, items, size, offer + remaining[other], other)
         while size and settled[items[0]]:
             size = pop(keys, items, size)
-        if size == 0:
-            return slot_count
+        if size == 0 or slot_count > most_slots:
+            return slot_count, size
         slot = items[0]
         size = pop(keys, items, size)
         settled[slot] = True
         if slot == TARGET and bound == np.inf:
-            return slot_count
-        if slot_count > most_slots:
-            return NONE
+            return slot_count, 0
         first, last = (0, 0) if slot == TARGET else (first_out[vertex_of[slot]], first_out[vertex_of[slot] + 1])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sve_rag.arrays import NONE, Bytes, Floats, Ints, kernel, leaf_kernel, wide
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, inline_kernel, kernel, wide
 from sve_rag.network.geometry import Spans
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.tables import Singles
@@ -77,13 +77,13 @@ def search_graph(network: RoadNetwork) -> Graph:
     return Graph(*turns, segments.time_ms, segments.end_junction, segments.zone, links.length_m, links.way, ways.traits)
 
 
-@leaf_kernel
+@inline_kernel
 def vertex_segment(graph: Graph, vertex: int) -> int:
     segment_count = len(graph.time_ms)
     return wide(vertex if vertex < segment_count else graph.copied_segment[vertex - segment_count])
 
 
-@leaf_kernel
+@inline_kernel
 def preference_against(graph: Graph, surcharges: Surcharges, segment: int) -> tuple[int, float]:
     """Return the preference that weighs on a segment, or NONE, and its factor."""
     preference, factor = NONE, 0.0
@@ -101,7 +101,7 @@ def preference_against(graph: Graph, surcharges: Surcharges, segment: int) -> tu
     return preference, factor
 
 
-@leaf_kernel
+@inline_kernel
 def span_costs(graph: Graph, costs: Costs, segment: int, start_m: float, end_m: float) -> tuple[float, float, float]:
     """Return a span's usual weight, the weight that its delay adds, and its surcharge."""
     share = (end_m - start_m) / graph.length_m[segment >> 1]
@@ -114,7 +114,7 @@ def span_costs(graph: Graph, costs: Costs, segment: int, start_m: float, end_m: 
     return usual, delay, np.rint(usual * preference_against(graph, costs.surcharges, segment)[1])
 
 
-@leaf_kernel
+@inline_kernel
 def _delay_ms(delays: Delays, segment: int, start_m: float, end_m: float, share: float) -> float:
     whole_ms = float(delays.delay_ms[segment])
     return span_delay_ms(delays, segment, start_m, end_m) if whole_ms > 0 and share < 1 else whole_ms

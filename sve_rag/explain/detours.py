@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sve_rag.arrays import Flags
-from sve_rag.explain.findings import is_among
+from sve_rag.arrays import Flags, is_among
 from sve_rag.explain.results import Cause, Detour
 from sve_rag.network.geometry import Spans
 from sve_rag.network.naming import Namer, Run, lengths_by, namer

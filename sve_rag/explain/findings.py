@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs
+from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs, is_among
 from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.features import Features, grow_features
 from sve_rag.explain.rivals import Rivals
@@ -61,14 +61,6 @@ def off_route(rivals: Rivals, route: Path) -> Rivals:
     """Clear the route's own roads: raising them never helps it."""
     own = is_among(rivals.spans.segment, route.spans.segment)
     return rivals._replace(delay=np.where(own, 0, rivals.delay), surcharge=np.where(own, 0, rivals.surcharge))
-
-
-def is_among(segments: Ints, others: Ints) -> Flags:
-    """`np.isin`, without its fixed cost."""
-    if not len(others):
-        return np.zeros(len(segments), np.bool_)
-    ordered = np.sort(others)
-    return np.asarray(ordered.take(ordered.searchsorted(segments), mode="clip") == segments)
 
 
 def find_causes(network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path) -> tuple[list[Finding], Support]:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sve_rag.arrays import NONE
+from sve_rag.arrays import NONE, is_among
 from sve_rag.errors import InputError, RouteError
 from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.describing import name_causes, name_route, preference_cause, stale_s
 from sve_rag.explain.detours import find_detours
-from sve_rag.explain.findings import Finding, delays_on, is_among
+from sve_rag.explain.findings import Finding, delays_on
 from sve_rag.explain.legs import Leg, explain_leg, unexplained_ms
 from sve_rag.explain.preferences import Penalties, Preference, read_preferences
 from sve_rag.explain.results import Cause, Explanation, RawSve

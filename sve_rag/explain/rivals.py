@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Ints, kernel, leaf_kernel, wide
+from sve_rag.arrays import Floats, Ints, inline_kernel, kernel, wide
 from sve_rag.explain.astar import SOURCE, TARGET, Ends, Workspace, may_enter, offset_on
 from sve_rag.explain.costs import Costs, Graph, preference_against, span_costs, vertex_segment
 from sve_rag.network.geometry import Spans
@@ -65,7 +65,7 @@ def collect_rivals(graph: Graph, costs: Costs, ends: Ends, work: Workspace, slot
     return rivals
 
 
-@leaf_kernel
+@inline_kernel
 def _extent_m(graph: Graph, ends: Ends, segment: int, departing: bool, arriving: bool) -> tuple[float, float]:
     start_m = offset_on(ends.origin, segment) if departing else 0.0
     return start_m, offset_on(ends.destination, segment) if arriving else float(graph.length_m[segment >> 1])

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats
+from sve_rag.arrays import NONE, Floats, is_among
 from sve_rag.errors import RouteError
 from sve_rag.explain.costs import Costs, Path
-from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes, is_among
+from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes
 from sve_rag.explain.rivals import Rivals
 from sve_rag.network.geometry import Spans, distance_m, steps_m
 from sve_rag.network.matching import match_line

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Ints
+from sve_rag.arrays import Flags, Ints
 from sve_rag.explain.astar import TARGET, Ends, Workspace, best_spans, explore, is_cut_off
 from sve_rag.explain.costs import Costs, Path, measure, search_graph
 from sve_rag.explain.rivals import Rivals, collect_rivals
@@ -16,7 +16,7 @@ from sve_rag.network.snapping import Anchors, snap
 from sve_rag.solver.corridor import shorter_than
 from sve_rag.solver.hierarchy import aim, new_potentials
 
-_SLOTS_BEFORE_DOUBT = 30_000
+_SLOTS_BEFORE_DOUBT = 100_000
 _UNLIMITED = 2**31
 _ON_ROADS = ("point", "road", "intersection")
 
@@ -55,15 +55,16 @@ class Trip:
 
     def best(self, costs: Costs, *, loaded: bool = True) -> Path | None:
         """Return the cheapest path, with its delays and surcharges or on a clear day. None if there is none."""
-        if self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED) == NONE:
+        slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED)
+        if pending:
             if is_cut_off(self._graph, self._tables.junctions, self._tables.segments.speed_kph, costs, self._ends):
                 return None
-            self._explore(costs, loaded, np.inf, _UNLIMITED)
+            self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
         return self._found(costs)
 
     def rivals(self, costs: Costs, length: float) -> tuple[Path, Rivals] | None:
         """Return the best clear-day path and all those that weigh less than `length`, if any does."""
-        slot_count = self._explore(costs, False, shorter_than(length), _UNLIMITED)
+        slot_count, _ = self._explore(costs, False, shorter_than(length), _UNLIMITED)
         if (best := self._found(costs)) is None:
             return None
         return best, collect_rivals(self._graph, costs, self._ends, self._work, slot_count, length)
@@ -75,13 +76,17 @@ class Trip:
     def measure(self, costs: Costs, spans: Spans) -> Path:
         return measure(self._graph, costs, spans)
 
-    def _explore(self, costs: Costs, loaded: bool, bound: float, most_slots: int) -> int:
+    def _explore(
+        self, costs: Costs, loaded: bool, bound: float, most_slots: int, paused: tuple[int, int] = (0, 0)
+    ) -> tuple[int, int]:
         tables, ends = self._tables, self._ends
         if costs.by_distance:
             segment, offset_m = (column[0].item() for column in ends.destination)
             lat, lon = shape(tables.links, segment, offset_m, offset_m)[0].tolist()
             ends = ends._replace(destination_lat=lat, destination_lon=lon)
-        return explore(self._graph, tables.links, tables.hierarchy, costs, ends, self._work, loaded, bound, most_slots)
+        return explore(
+            self._graph, tables.links, tables.hierarchy, costs, ends, self._work, loaded, bound, most_slots, *paused
+        )
 
     def _found(self, costs: Costs) -> Path | None:
         if not self._work.settled[TARGET]:

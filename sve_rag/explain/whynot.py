@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Ints
+from sve_rag.arrays import Ints, is_among
 from sve_rag.errors import InputError, PlaceError
 from sve_rag.explain.alternatives import Wanted, best_via
 from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.describing import name_causes, name_route, stale_s
-from sve_rag.explain.findings import Finding, delays_on, find_cut, is_among
+from sve_rag.explain.findings import Finding, delays_on, find_cut
 from sve_rag.explain.preferences import NO_PREFERENCES
 from sve_rag.explain.results import Verdict, WhyNot
 from sve_rag.explain.trip import Trip, anchors

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Ints
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, kernel
 from sve_rag.network.geometry import Spans, bearing_deg, coordinates, end_points
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.profile import Trait
@@ -55,16 +55,9 @@ class Namer:
 
     def runs(self, spans: Spans) -> list[Run]:
         """Total the spans by their signs, in order of first appearance."""
-        ways, way = self._tables.ways, self._tables.links.way[spans.segment >> 1]
-        columns = ways.signs[way].tolist(), (ways.traits[way] & _NAMING_TRAITS).tolist()
-        totals: dict[tuple[int, int], float] = {}
-        firsts: dict[tuple[int, int], int] = {}
-        for index, (key, length_m) in enumerate(zip(zip(*columns, strict=True), spans.length_m.tolist(), strict=True)):
-            if key in totals:
-                totals[key] += length_m
-            else:
-                totals[key], firsts[key] = length_m, index
-        return [Run(self._signed(*key), length_m, firsts[key]) for key, length_m in totals.items()]
+        ways = self._tables.ways
+        signs, traits, length_m, first = _total_runs(spans, self._tables.links.way, ways.signs, ways.traits)
+        return list(map(Run, map(self._signed, signs.tolist(), traits.tolist()), length_m.tolist(), first.tolist()))
 
     def describe(self, spans: Spans, runs: list[Run]) -> Road:
         """Name a stretch of one road: a bridge or tunnel if much of it is one, a ramp by where it leads."""
@@ -179,6 +172,21 @@ class Namer:
     def _leaving(self, junction: int) -> list[int]:
         first, leaving, _ = self._tables.junctions
         return list(leaving[first.item(junction) : first.item(junction + 1)].tolist())
+
+
+@kernel
+def _total_runs(spans: Spans, way: Ints, way_signs: Ints, way_traits: Bytes) -> tuple[Ints, Ints, Floats, Ints]:
+    signs, traits, first = np.empty((3, len(spans.segment)), np.int32)
+    length_m, count = np.zeros(len(spans.segment)), 0
+    for index, segment in enumerate(spans.segment):
+        signs[count], traits[count] = way_signs[way[segment >> 1]], way_traits[way[segment >> 1]] & _NAMING_TRAITS
+        run = count - 1
+        while run >= 0 and (signs[run] != signs[count] or traits[run] != traits[count]):
+            run -= 1
+        if run < 0:
+            run, first[count], count = count, index, count + 1
+        length_m[run] += spans.end_m[index] - spans.start_m[index]
+    return signs[:count], traits[:count], length_m[:count], first[:count]
 
 
 def lengths_by(runs: list[Run], what: Literal["road", "structure"]) -> dict[Road, float]:

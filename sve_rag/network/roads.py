@@ -47,5 +47,9 @@ class Road:
             return f"road between {on} and {to}" if on and to else f"side road off {on}" if on else "local road"
         return self.kind + (f" {'on' if self.kind == 'roundabout' else 'from'} {on}" if on else "")
 
+    def __hash__(self) -> int:
+        """Roads are totalled in dicts for every query, and the name nearly always tells them apart."""
+        return hash(self.name)
+
     def __str__(self) -> str:
         return self.label

@@ -79,9 +79,9 @@ def environment(language: str, folder: Folder | None) -> "jinja2.Environment":
 def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
     from babel import Locale, UnknownLocaleError
     from jinja2 import FileSystemLoader, StrictUndefined, select_autoescape
-    from jinja2.sandbox import ImmutableSandboxedEnvironment
 
     from sve_rag.rendering.filters import filters, matching
+    from sve_rag.rendering.sandbox import Sandbox
 
     if folder and not folder.is_dir():
         raise TemplateError(f"The template folder {folder} does not exist. Check the path.")
@@ -99,7 +99,7 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
         )
     if folder:
         paths.insert(sum(path.parent == folder for path in paths), folder)
-    templates = ImmutableSandboxedEnvironment(
+    templates = Sandbox(
         loader=FileSystemLoader([*paths, TEMPLATES], encoding="utf-8-sig"),
         autoescape=select_autoescape(["svg.j2", "html.j2"]),
         undefined=StrictUndefined,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, inline_kernel, kernel, leaf_kernel
 from sve_rag.solver.corridor import Corridor, shorter_than
 from sve_rag.solver.digraph import Digraph, Tree, path_to, search
 from sve_rag.solver.heap import pop, push
@@ -71,7 +71,7 @@ def irreducible_groups(
     return first, np.array(witnesses)
 
 
-@leaf_kernel
+@inline_kernel
 def _weight(lower: Floats, raises: Floats, group: Ints, active: Flags, arc: int) -> float:
     weight = lower[arc]
     for layer in range(len(group)):

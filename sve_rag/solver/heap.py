@@ -1,9 +1,9 @@
 """A four-way min-heap in two caller-owned arrays. Callers skip stale entries when they pop them."""
 
-from sve_rag.arrays import Floats, Ints, leaf_kernel
+from sve_rag.arrays import Floats, Ints, inline_kernel
 
 
-@leaf_kernel
+@inline_kernel
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     """Add `item` and return the new size."""
     hole = size
@@ -19,7 +19,7 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     return size + 1
 
 
-@leaf_kernel
+@inline_kernel
 def pop(keys: Floats, items: Ints, size: int) -> int:
     """Remove the least entry, at index 0, and return the new size."""
     size -= 1

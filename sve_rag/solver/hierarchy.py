@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, leaf_kernel
+from sve_rag.arrays import NONE, Floats, Ints, inline_kernel, leaf_kernel
 from sve_rag.solver.heap import pop, push
 
 
@@ -68,7 +68,7 @@ def aim(
                 size = push(keys, items, size, offer, higher)
 
 
-@leaf_kernel
+@inline_kernel
 def potential(hierarchy: Hierarchy, potentials: Potentials, start: int) -> float:
     """Return the exact distance from `start` to the goal, remembering it for every vertex on the way."""
     distance, stamp, stack = potentials.distance, potentials.stamp, potentials.stack

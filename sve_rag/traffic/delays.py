@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, frozen, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, frozen, inline_kernel, kernel, leaf_kernel
 from sve_rag.network.tables import Singles
 
 
@@ -50,7 +50,7 @@ def resolve_claims(claims: Claims, is_assumed: Flags, has_story: Flags, segment_
     return Delays(frozen(delay_ms), frozen(first_piece), *(frozen(column[:count]) for column in delays[2:]))
 
 
-@leaf_kernel
+@inline_kernel
 def span_delay_ms(delays: Delays, segment: int, start_m: float, end_m: float) -> float:
     total, piece = 0.0, delays.first_piece[segment]
     while delays.segment[piece] == segment:

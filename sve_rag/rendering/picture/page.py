@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Longs
-from sve_rag.explain.findings import is_among
+from sve_rag.arrays import Floats, Longs, is_among
 from sve_rag.explain.results import Explanation, Route
 from sve_rag.network.geometry import NO_SPANS, Spans
 from sve_rag.network.naming import namer
