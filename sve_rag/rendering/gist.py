@@ -113,9 +113,15 @@ def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
         same_rank = (cause.notable, cause.on_usual_route) == (first.notable, first.on_usual_route)
         # Two roads that are both described by their neighbours make a sentence too long to follow.
         short = bool(first.road.name or cause.road.name)
-        if len(named) < _MAX_NAMED and comparable and same_rank and short and cause.label != first.label:
+        if len(named) < _MAX_NAMED and comparable and same_rank and short and not _same_road(cause, first):
             named.append(mention)
     return tuple(named if len(named) == 1 else map(_unlocated, named))
+
+
+def _same_road(one: Cause, other: Cause) -> bool:
+    """Maps spell one ref in several ways, such as "A 43" and "A43"."""
+    names, other_names = ({name.replace(" ", "") for name in (cause.label, *cause._names)} for cause in (one, other))
+    return bool(names & other_names)
 
 
 def _unlocated(mention: Mention) -> Mention:

@@ -1,0 +1,39 @@
+"""Other engines' routes and real feeds, against the shares that the docs promise."""
+
+import numpy as np
+import pytest
+
+from tools import cases
+from tools.redrawing import FORMATS
+
+
+@pytest.fixture(params=["portland", "heidelberg"])
+def city(request, shared, real_map):
+    return real_map(request.param), shared / "cases" / request.param
+
+
+def test_clear_day_routes_resemble_the_engines(city):
+    network, folder = city
+    trips = cases.read_lines(folder / "free_flow.jsonl")
+    assert np.mean([cases.agrees_with_an_engine(network, trip) for trip in trips]) >= 0.85
+
+
+@pytest.mark.parametrize("engine", [None, *cases.ENGINES])
+def test_the_planted_way_is_the_only_cause(city, engine):
+    assert np.mean(cases.blames_only_the_planted_way(*city, engine)) >= 0.9
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_redrawn_closures_land_on_their_road(city, name):
+    assert np.mean([*cases.redrawn_closures(*city, FORMATS[name], draws=3)]) >= 0.95
+
+
+def test_city_streets_are_not_placed_on_a_map_of_motorways(shared, real_map):
+    matched = [*cases.matched_flow_items(real_map("zurich-bigroads"), shared / "feeds/here_v7/zurich_flow.json")]
+    assert matched == [False] * 55
+
+
+def test_every_map_builds(shared, real_map):
+    names = [path.name.partition(".")[0] for path in (shared / "maps").glob("*.osm*")]
+    assert len(names) > 5
+    assert min(real_map(name).segment_count for name in names) > 500

@@ -1,0 +1,116 @@
+"""Check against other engines' routes and real feeds: `python -m tools.cases DATA`.
+
+DATA is the folder of test data, with maps/, cases/ and feeds/.
+"""
+
+import argparse
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from sve_rag import Explanation, RoadNetwork, Traffic, retrieve
+from sve_rag.errors import TrafficWarning
+from sve_rag.network.geometry import METRES_PER_DEGREE, Spans
+from sve_rag.rendering.picture.geojson import lines
+from sve_rag.traffic import Line, read_events
+from sve_rag.traffic.locating import UnplacedError, locate
+from tools.measuring import table
+from tools.redrawing import FORMATS, Points
+
+ENGINES = ("osrm", "valhalla")
+NOISE_M = 5.0
+# A line's noisy end may reach this far along the same road, past the planted way.
+_SPILL_M = 3 * NOISE_M
+
+
+def read_lines(path: Path) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
+
+
+def agrees_with_an_engine(network: RoadNetwork, trip: dict[str, Any]) -> bool:
+    route = retrieve(network, trip["origin"], trip["destination"]).route
+    return route is not None and any(abs(route.distance_m / trip[e]["metres"] - 1) <= 0.1 for e in ENGINES)
+
+
+def explain_case(network: RoadNetwork, folder: Path, case: dict[str, Any], engine: str | None) -> Explanation:
+    traffic = Traffic.read(network, folder / f"{case['case']}.speeds.csv")
+    route = folder / f"{case['case']}.{engine}.json" if engine else None
+    return retrieve(network, case["origin"], case["destination"], traffic, route=route)
+
+
+def blames_only_the_planted_way(network: RoadNetwork, folder: Path, engine: str | None) -> list[bool]:
+    return [
+        [case["way"] in cause.osm_way_ids for cause in explain_case(network, folder, case, engine).causes] == [True]
+        for case in read_lines(folder / "cases.jsonl")
+    ]
+
+
+def redrawn_closures(network: RoadNetwork, folder: Path, write: Callable[[Points], Any], draws: int) -> Iterator[bool]:
+    """Redraw each case's way with noise, and tell whether that closes it in its direction and nothing else."""
+    rng, tables = np.random.default_rng(0), network._tables
+    for case in read_lines(folder / "cases.jsonl"):
+        planted = explain_case(network, folder, case, None).causes[0]._spans
+        on_way = tables.ways.osm_way_id[tables.links.way[planted.segment >> 1]] == case["way"]
+        planted = planted.select(on_way)
+        for _ in range(draws):
+            with warnings.catch_warnings(action="ignore", category=TrafficWarning):
+                traffic = Traffic.read(network, write(_noisy(lines(tables.links, planted)[0], rng)))
+            yield _lands_on(network, planted, Spans(*(column[1:-1] for column in traffic._delays[2:5])))
+
+
+def _noisy(line: Any, rng: Generator) -> Points:
+    degrees = NOISE_M / METRES_PER_DEGREE * np.array([1, 1 / np.cos(np.radians(line[0, 0]))])
+    return (line + rng.normal(0, degrees, line.shape)).tolist()
+
+
+def _lands_on(network: RoadNetwork, planted: Spans, closed: Spans) -> bool:
+    roads, right = network._tables.segments, np.isin(closed.segment, planted.segment)
+    along = np.isin(closed.segment, [roads.previous_on_road[planted.segment], roads.next_on_road[planted.segment]])
+    spilled = along & (closed.length_m <= _SPILL_M)
+    return bool(closed.length_m[right].sum() >= planted.length_m.sum() / 2 and (right | spilled).all())
+
+
+def matched_flow_items(network: RoadNetwork, feed: Path) -> Iterator[bool]:
+    """For each item that lies wholly inside the map's bounds, flowing freely or not, whether it finds its road."""
+    south, west, north, east = network.bounds
+    for line in dict.fromkeys(event.location.points for event in read_events(feed)):
+        if all(south <= lat <= north and west <= lon <= east for lat, lon in line):
+            try:
+                yield locate(network, Line(line))[0].share >= 0.8
+            except UnplacedError:
+                yield False
+
+
+def _share(outcomes: list[bool]) -> str:
+    return f"{sum(outcomes)} of {len(outcomes)} ({np.mean(outcomes):.1%})"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
+    outcomes: dict[str, list[bool]] = {}
+    for folder in sorted(path for path in (data / "cases").iterdir() if path.is_dir()):
+        network = RoadNetwork.open(next((data / "maps").glob(f"{folder.name}.*")))
+        trips = read_lines(folder / "free_flow.jsonl")
+        found = {"Clear-day distance within 10% of an engine's": [agrees_with_an_engine(network, t) for t in trips]}
+        for engine in (None, *ENGINES):
+            found[f"Planted way is the only cause, {engine or 'our'} route"] = blames_only_the_planted_way(
+                network, folder, engine
+            )
+        for name, write in FORMATS.items():
+            found[f"Redrawn closure lands right, {name}"] = [*redrawn_closures(network, folder, write, 10)]
+        for name, values in found.items():
+            outcomes.setdefault(name, []).extend(values)
+    zurich = RoadNetwork.open(data / "maps/zurich-bigroads.osm.gz")
+    outcomes["HERE Zurich flow items matched"] = [*matched_flow_items(zurich, data / "feeds/here_v7/zurich_flow.json")]
+    print(table(["Check", "Result"], ([name, _share(values)] for name, values in outcomes.items())))
+
+
+if __name__ == "__main__":
+    main()
