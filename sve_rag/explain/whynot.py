@@ -12,7 +12,7 @@ from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.describing import name_causes, name_route, stale_s
 from sve_rag.explain.findings import Finding, delays_on, find_cut
 from sve_rag.explain.preferences import NO_PREFERENCES
-from sve_rag.explain.results import Verdict, WhyNot
+from sve_rag.explain.results import Cause, Verdict, WhyNot
 from sve_rag.explain.trip import Trip, anchors
 from sve_rag.network.geometry import Spans, coordinates, east_north_m, end_points
 from sve_rag.network.named_roads import NamedRoad, find_road, road_segments
@@ -72,7 +72,7 @@ def why_not(
         wanted = _wanted(network, target, today)
         if today.spans.length_m[is_among(today.spans.segment, target.segments)].sum() >= wanted.least_m:
             avoided = [f for f in _delays_off(network, costs, usual, today) if f.notable and _lies_on(f, target)]
-            return replace(answer, verdict="on_route", causes=name_causes(network, snapshot, avoided))
+            return replace(answer, verdict="on_route", causes=_named_as_asked(network, snapshot, avoided, target.road))
         if barred := _barred(trip, target, start, end, usual):
             return replace(answer, verdict=barred)
         usual_ms = float(usual.usual_ms.sum())
@@ -84,12 +84,12 @@ def why_not(
             return answer
         now = best_via(trip, costs, wanted, usual_ms, loaded=True) if clear_day.delay_ms.any() else clear_day
 
-    verdict, findings = _compare(network, costs, target, today, clear_day, now)
+    verdict, findings = _compare(network, costs, target, (today, usual), (clear_day, now))
     alternative = clear_day if now is None or verdict == "closed" else now
     return replace(
         answer,
         verdict=verdict,
-        causes=name_causes(network, snapshot, findings),
+        causes=_named_as_asked(network, snapshot, findings, target.road),
         alternative=name_route(network, snapshot, alternative),
         extra_s=None if verdict == "closed" else max(0.0, alternative.now_ms - today.now_ms) / 1000,
         clear_day_extra_s=max(0.0, float(clear_day.usual_ms.sum()) - usual_ms) / 1000,
@@ -97,18 +97,36 @@ def why_not(
 
 
 def _compare(
-    network: RoadNetwork, costs: Costs, target: _Target, today: Path, clear_day: Path, now: Path | None
+    network: RoadNetwork, costs: Costs, target: _Target, routes: tuple[Path, Path], via: tuple[Path, Path | None]
 ) -> tuple[Verdict, list[Finding]]:
-    """The delays that count are those on the natural way through the road, and not on today's route too."""
+    """`routes` are today's and the usual one, and `via` the best through the road on a clear day and now.
+
+    The delays that count are those on the natural way through the road, and not on today's route too.
+    """
+    (today, usual), (clear_day, now) = routes, via
     findings = _delays_off(network, costs, clear_day, today)
     closures = [finding for finding in findings if finding.delay_ms == np.inf]
     on_road = [closure for closure in closures if _lies_on(closure, target)]
     if now is None or (on_road and not target.is_place):
         return "closed", on_road or closures
-    extra_ms = now.now_ms - today.now_ms
-    own_extra_ms = float(clear_day.usual_ms.sum() - today.usual_ms.sum())
-    traffic_decides = findings and (own_extra_ms <= 0 or extra_ms - own_extra_ms >= max(_TIED_MS, extra_ms / 3))
+    extra_ms, clear_day_ms = now.now_ms - today.now_ms, clear_day.usual_ms.sum()
+    marked_ms, clear_day_extra_ms = max(_TIED_MS, extra_ms / 3), clear_day_ms - usual.usual_ms.sum()
+    if clear_day_extra_ms >= _TIED_MS and extra_ms - clear_day_extra_ms < marked_ms:
+        # What diverted the whole trip is no reason against a road that would have lost anyway.
+        findings = [
+            f for f in findings if _lies_on(f, target) or not is_among(f.met.segment, usual.spans.segment).any()
+        ]
+    own_extra_ms = clear_day_ms - today.usual_ms.sum()
+    traffic_decides = findings and (own_extra_ms <= 0 or extra_ms - own_extra_ms >= marked_ms)
     return ("slower_now", findings) if traffic_decides else ("slower", [])
+
+
+def _named_as_asked(network: RoadNetwork, traffic: Traffic, findings: list[Finding], road: Road) -> tuple[Cause, ...]:
+    """One who asks about the Sunset Highway may not know that it is US 26."""
+    return tuple(
+        replace(cause, road=road) if cause.road.kind == road.kind == "road" and road.name in cause._names else cause
+        for cause in name_causes(network, traffic, findings)
+    )
 
 
 def _delays_off(network: RoadNetwork, costs: Costs, path: Path, today: Path) -> list[Finding]:
@@ -158,7 +176,7 @@ def _road_target(network: RoadNetwork, named: NamedRoad) -> _Target:
     road = next((road for road in known if named.name in (road.name, road.label)), Road("road", named.name, is_ref))
     # Ramps often carry the name of the road that they lead to.
     main = np.array([namer(network).signed(segment).road is not None for segment in segments.tolist()])
-    return _Target(road, segments[main] if main.any() else segments, False)
+    return _Target(road, segments[main] if main.any() and road.kind == "road" else segments, False)
 
 
 def _drivable(network: RoadNetwork, forward: Ints) -> Ints:

@@ -41,8 +41,12 @@ class Landmarks(list[Landmark]):
 
 
 def _kind(tags: Tags) -> PlaceKind | None:
-    if "place" in tags:
-        return PlaceKind.TOWN if tags["place"] in ("city", "town", "village") else PlaceKind.DISTRICT
+    if tags.get("place") in ("city", "town", "village"):
+        return PlaceKind.TOWN
+    if tags.get("place") in ("borough", "suburb", "quarter", "neighbourhood", "hamlet", "municipality", "island"):
+        return PlaceKind.DISTRICT
+    if "traffic_sign" in tags and "highway" not in tags:
+        return PlaceKind.STOP
     if tags.get("highway") in ("bus_stop", "platform", "motorway_junction", "traffic_signals"):
         return PlaceKind.STOP
     if tags.get("railway") in ("station", "halt"):

@@ -35,6 +35,7 @@ class Gist:
 
     `diffuse`: no cause stands out. `close`: the routes are within a minute. `assumed`: the times rest on an
     estimate of ours. `unexplained` and `off_map`: large enough to mention. `delay` is the worst on the route.
+    `unavoidable`: the route only trims what it was to avoid, by a detour that has no name.
     """
 
     named: tuple[Mention, ...]
@@ -49,6 +50,7 @@ class Gist:
     assumed: bool = False
     unexplained: bool = False
     off_map: bool = False
+    unavoidable: bool = False
 
     @property
     def mainly(self) -> bool:
@@ -90,6 +92,8 @@ def gist(result: Explanation | WhyNot) -> Gist:
         assumed=any(route and route.assumed for route in (result.route, result.usual_route)),
         unexplained=result.unexplained_s >= _LARGE_UNEXPLAINED_S,
         off_map=result.off_map_m >= _LARGE_OFF_MAP_M,
+        unavoidable=all(cause.preference in result.unmet for cause in result.causes)
+        and not any(d.road for d in detours),
     )
 
 

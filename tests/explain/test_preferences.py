@@ -1,6 +1,6 @@
 import pytest
 
-from sve_rag import SveRagError, render
+from sve_rag import SveRagError, render, retrieve
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,13 @@ def test_a_usual_route_kept_for_a_preference_is_not_called_the_fastest(town):
     place = town(acdb={"toll": "yes"}, aefb={"toll": "yes"})
     assert "is still the best for your preferences, despite" in render(
         place.explain("st", place.slowed("mn"), avoid="tolls")
+    )
+
+
+def test_a_ferry_that_cannot_be_avoided(real_map):
+    explanation = retrieve(real_map("malta"), "Valletta", "Victoria", avoid="ferries")
+    assert render(explanation) == (
+        "This route keeps as close to your preferences as it can; ferries cannot be avoided entirely."
     )
 
 

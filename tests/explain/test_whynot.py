@@ -40,6 +40,23 @@ def test_slower_on_a_clear_day(town):
     )
 
 
+def test_what_diverted_the_trip_is_no_reason_against_a_slower_road(sketch):
+    picture = "      g---------h\n\n\n\ns-a---b---------c-t\n\n  e---f"
+    ways = {way: {"name": f"Road {way}"} for way in ("sa", "ab", "bc", "ct", "bghc", "aefb")}
+    place = sketch(picture, ways | {"aefb": {"maxspeed": "20"}})
+    assert ask(place, "Road bghc", place.closed("ab"))[0] == "slower"
+
+
+def test_a_road_keeps_the_name_that_was_asked(town):
+    place = town(acdb={"highway": "motorway", "ref": "US 26", "oneway": "no"})
+    assert ask(place, "North Road", place.closed("acdb"))[1].startswith("North Road is closed")
+
+
+def test_a_tunnel_mapped_as_ramps_in_one_direction_is_not_one_way(real_map):
+    answer = why_not(real_map("portland"), (45.5065, -122.7560), (45.5069, -122.6558), "Vista Ridge Tunnel")
+    assert answer.verdict == "on_route"
+
+
 def test_one_way(town):
     verdict, sentence = ask(town(acdb={"oneway": "-1"}), "North Road")
     assert (verdict, sentence) == ("one_way", "North Road is one-way, in the opposite direction to your trip.")

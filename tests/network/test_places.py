@@ -10,7 +10,7 @@ PICTURE = """
     |        |
 a---b--------c------------------------------------------------d  L
  P  |    M   |                                                   N
- O  f        g
+ O  f        g                              Q
 """
 WAYS = {
     "abcd": {"name": "Southwest Salmon Street"},
@@ -19,6 +19,7 @@ WAYS = {
 }
 NODES = {
     "h": {"addr:street": "Southwest Salmon Street", "addr:housenumber": "921"},
+    "Q": {"place": "square", "name": "Southwest Broadway"},
     "M": {"amenity": "pharmacy", "name": "Corner Pharmacy"},
     "N": {"amenity": "pharmacy", "name": "Corner Pharmacy"},
     "L": {"place": "village", "name": "Eastwick"},
@@ -50,6 +51,10 @@ def city(sketch):
 def test_a_name_resolves(city, query, letter):
     place = resolve(city.network, query)
     assert distance_m(place.lat, place.lon, *city.points[letter]) < 1
+
+
+def test_a_road_outranks_a_square_of_its_name(city):
+    assert resolve(city.network, "SW Broadway").kind == "road"
 
 
 @pytest.mark.parametrize("text", ["45.5,-122.6", " 45.5, -122.6 ", "(45.5, -122.6)", "45.5 -122.6", "45.5°N 122.6°W"])
