@@ -9,7 +9,7 @@ from sve_rag.text import clean
 
 
 class PlaceKind(IntEnum):
-    """Where one name means several things, the earliest kind wins. The values are stored in networks."""
+    """Where one name means several things nearby, the earliest kind wins. The values are stored in networks."""
 
     TOWN = 0
     DISTRICT = 1

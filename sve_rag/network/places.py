@@ -129,26 +129,41 @@ def _roads(network: RoadNetwork, name: str, loosely: bool) -> list[NamedRoad]:
 
 
 def _places(network: RoadNetwork, keys: list[int]) -> list[Place]:
-    index, places = gazetteer(network), network._tables.places
-    kind = PlaceKind(places.kind[index.entries(keys, _ALL_KINDS)].min())
+    """The earliest kind wins: a town outright, and any other over its namesakes nearby."""
+    index, table = gazetteer(network), network._tables.places
+    pending = [(key, entry) for key in keys for entry in index.entries([key], _ALL_KINDS)]
     found: list[Place] = []
-    for key in keys:
-        if entries := index.entries([key], frozenset({kind})):
-            word: Any = kind.name.lower()
-            found += [Place(index.label(e, key), *point, word) for e, point in _located(network, entries, kind)]
+    while pending:
+        kind = PlaceKind(min(table.kind[entry] for _, entry in pending))
+        word: Any = kind.name.lower()
+        won = [(key, entry) for key, entry in pending if table.kind[entry] == kind]
+        for key in dict(won):
+            located = _located(network, [entry for own, entry in won if own == key], kind)
+            found += [Place(index.label(entry, key), *point, word) for entry, point in located]
+        pending = [pair for pair in pending if table.kind[pair[1]] != kind and kind not in _TOWNS]
+        if pending:
+            lat, lon = _points(network, [entry for _, entry in won], kind).T
+            pending = [p for p in pending if distance_m(*coordinates(table, p[1]), lat, lon).min() > _SAME_TOWN_M]
     return list(dict.fromkeys(found))
+
+
+def _points(network: RoadNetwork, entries: list[int], kind: PlaceKind) -> Floats:
+    """Where entries lie. A road gives both ends of each of its links, side by side."""
+    tables = network._tables
+    if kind != PlaceKind.ROAD:
+        return np.column_stack(coordinates(tables.places, entries))
+    segments = road_segments(tables, gazetteer(network).road_ways(entries))
+    return np.column_stack(coordinates(tables.links, end_points(tables.links, segments)))
 
 
 def _located(network: RoadNetwork, entries: list[int], kind: PlaceKind) -> Iterator[tuple[int, tuple[float, float]]]:
     """Yield an entry and a point for each separate place among entries of one name."""
-    tables = network._tables
+    tables, points = network._tables, _points(network, entries, kind)
     if kind != PlaceKind.ROAD:
-        points = np.column_stack(coordinates(tables.places, entries))
         for cluster in _clusters(points, _SAME_TOWN_M if kind == PlaceKind.TOWN else _SAME_PLACE_M):
             yield entries[cluster[0]], _middle(points[cluster])
         return
     segments = road_segments(tables, gazetteer(network).road_ways(entries))
-    points = np.column_stack(coordinates(tables.links, end_points(tables.links, segments)))
     for cluster in _clusters(points, _SAME_ROAD_M, paired=True):
         segment = int(segments[cluster[_central(points[cluster])]])
         halfway_m = float(tables.links.length_m[segment >> 1]) / 2

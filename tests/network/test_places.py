@@ -10,7 +10,7 @@ PICTURE = """
     |        |
 a---b--------c------------------------------------------------d  L
  P  |    M   |                                                   N
- O  f        g                              Q
+ O  f  Q     g                                                  R
 """
 WAYS = {
     "abcd": {"name": "Southwest Salmon Street"},
@@ -20,6 +20,7 @@ WAYS = {
 NODES = {
     "h": {"addr:street": "Southwest Salmon Street", "addr:housenumber": "921"},
     "Q": {"place": "square", "name": "Southwest Broadway"},
+    "R": {"highway": "bus_stop", "name": "Römerstraße"},
     "M": {"amenity": "pharmacy", "name": "Corner Pharmacy"},
     "N": {"amenity": "pharmacy", "name": "Corner Pharmacy"},
     "L": {"place": "village", "name": "Eastwick"},
@@ -53,8 +54,9 @@ def test_a_name_resolves(city, query, letter):
     assert distance_m(place.lat, place.lon, *city.points[letter]) < 1
 
 
-def test_a_road_outranks_a_square_of_its_name(city):
+def test_a_road_outranks_a_namesake_nearby_but_not_one_far_away(city):
     assert resolve(city.network, "SW Broadway").kind == "road"
+    assert [place.kind for place in find_places(city.network, "Römerstraße")] == ["road", "stop"]
 
 
 @pytest.mark.parametrize("text", ["45.5,-122.6", " 45.5, -122.6 ", "(45.5, -122.6)", "45.5 -122.6", "45.5°N 122.6°W"])
