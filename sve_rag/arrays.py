@@ -24,20 +24,24 @@ wide = cast(Callable[[Any], int], np.int64)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(**{"cache": True, "nogil": True, "error_model": "numpy", **options})(function))
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that keeps the GIL, since it ends sooner than another thread could be woken."""
+    return kernel(function, nogil=False)
 
 
 def leaf_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so can skip the atomic reference counts on its arrays."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return kernel(function, _nrt=False)
 
 
 def inline_kernel(function: Function) -> Function:
     """A small leaf kernel for hot loops. A call would copy every array's descriptor in its tuples of arrays."""
-    options = {"_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
+    return kernel(function, _nrt=False, forceinline=True)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -60,7 +64,7 @@ def first_of_groups(group: NDArray[Any], group_count: int) -> Ints:
     return first
 
 
-@kernel
+@brief_kernel
 def is_among(ids: Ints, others: Ints) -> Flags:
     """`np.isin` without its fixed cost, by open addressing. Ids are not negative."""
     bits = int(np.log2(len(others) + 1)) + 3

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Floats, Ints, inline_kernel, kernel, leaf_kernel, wide
+from sve_rag.arrays import Flags, Floats, Ints, brief_kernel, inline_kernel, kernel, leaf_kernel, wide
 from sve_rag.explain.costs import WEIGHT_PER_METRE, Costs, Graph, span_costs, vertex_segment
 from sve_rag.network.geometry import E7, METRES_PER_DEGREE, Spans
 from sve_rag.network.snapping import Anchors
@@ -154,7 +154,7 @@ def explore(
         first, last = (0, 0) if slot == TARGET else (first_out[vertex_of[slot]], first_out[vertex_of[slot] + 1])
 
 
-@kernel
+@brief_kernel
 def best_spans(graph: Graph, ends: Ends, work: Workspace) -> Spans:
     """Return the path that `explore` found, without the empty spans of an end that lies on a junction."""
     count, slot = 1, work.parent[TARGET]

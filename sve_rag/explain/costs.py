@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sve_rag.arrays import NONE, Bytes, Floats, Ints, inline_kernel, kernel, wide
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel, inline_kernel, wide
 from sve_rag.network.geometry import Spans
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.tables import Singles
@@ -120,7 +120,7 @@ def _delay_ms(delays: Delays, segment: int, start_m: float, end_m: float, share:
     return span_delay_ms(delays, segment, start_m, end_m) if whole_ms > 0 and share < 1 else whole_ms
 
 
-@kernel
+@brief_kernel
 def measure(graph: Graph, costs: Costs, spans: Spans) -> Path:
     """A turn that the network forbids, which another engine's route may take, costs nothing."""
     count = len(spans.segment)

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Ints, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Ints, brief_kernel, leaf_kernel
 from sve_rag.explain.costs import Path
 from sve_rag.explain.findings import Finding
 from sve_rag.explain.preferences import Preference
@@ -134,7 +134,7 @@ def _osm_way_ids(network: RoadNetwork, segments: Ints) -> tuple[int, ...]:
     return tuple(dict.fromkeys(network._tables.ways.osm_way_id[network._tables.links.way[segments >> 1]].tolist()))
 
 
-@leaf_kernel
+@brief_kernel
 def _any_assumed(delays: Delays, is_assumed: Flags, segments: Ints) -> bool:
     for segment in segments:
         piece = delays.first_piece[segment]
@@ -145,7 +145,7 @@ def _any_assumed(delays: Delays, is_assumed: Flags, segments: Ints) -> bool:
     return False
 
 
-@kernel
+@brief_kernel
 def _affected(delays: Delays, has_story: Flags, segments: Ints, met: Ints) -> tuple[Spans, int, int]:
     """Return the delayed part of each segment; and of the pieces met, the worst one's note and the best story."""
     spans = Spans(segments, np.full(len(segments), np.inf), np.zeros(len(segments)))

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Bytes, Floats, Ints, kernel
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel
 from sve_rag.network.geometry import Spans, bearing_deg, coordinates, end_points
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.profile import Trait
@@ -174,7 +174,7 @@ class Namer:
         return list(leaving[first.item(junction) : first.item(junction + 1)].tolist())
 
 
-@kernel
+@brief_kernel
 def _total_runs(spans: Spans, way: Ints, way_signs: Ints, way_traits: Bytes) -> tuple[Ints, Ints, Floats, Ints]:
     signs, traits, first = np.empty((3, len(spans.segment)), np.int32)
     length_m, count = np.zeros(len(spans.segment)), 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Bytes, Flags, Floats, Ints, kernel
+from sve_rag.arrays import Bytes, Flags, Floats, Ints, brief_kernel
 from sve_rag.errors import PlaceError
 from sve_rag.network.geometry import Point
 from sve_rag.network.network import RoadNetwork
@@ -54,7 +54,7 @@ def off_map(network: RoadNetwork, point: Point, swapped: bool) -> PlaceError:
     )
 
 
-@kernel
+@brief_kernel
 def _snap(
     boxes: Boxes,
     links: Links,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, kernel
+from sve_rag.arrays import NONE, Floats, Ints, brief_kernel, kernel
 from sve_rag.solver.digraph import Digraph, digraph, reverse, search
 
 RELATIVE_TOLERANCE = 1e-11
@@ -25,7 +25,7 @@ class Corridor(NamedTuple):
     length: float
 
 
-@kernel
+@brief_kernel
 def shorter_than(length: float) -> float:
     """Return the bound that a path must stay below to beat one of `length`."""
     return length * (1.0 - RELATIVE_TOLERANCE)
