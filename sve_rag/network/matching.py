@@ -50,7 +50,7 @@ def match_line(
         np.array(preferred_signs, np.int32),
         other_road_cost,
     )
-    trace = _trace(points, noise_m or _noise_m(tables, points, radius_m), radius_m)
+    trace, along_m = _trace(points, noise_m or _noise_m(tables, points, radius_m), radius_m)
     matches, last = [], -1
     while last + 1 < len(trace.lat):
         segments, start_m, end_m, first, last, cost = follow(roads, trace, last + 1)
@@ -61,11 +61,12 @@ def match_line(
         spans = spans.select(spans.length_m > 0)
         if len(spans.segment):
             count = last + 1 - first
-            matches.append(Match(spans, trace.along_m[first], trace.along_m[last], count, cost / count))
+            matches.append(Match(spans, along_m[first], along_m[last], count, cost / count))
     return matches
 
 
-def _trace(points: Floats, noise_m: float, radius_m: float) -> Trace:
+def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floats]:
+    """Also return how far along the whole line each point lies. Noise makes that longer than the trace."""
     along_m = np.append(0.0, np.cumsum(steps_m(points)))
     kept = _spaced(along_m)
     lat, lon, along_m = points[kept, 0], points[kept, 1], along_m[kept]
@@ -73,7 +74,8 @@ def _trace(points: Floats, noise_m: float, radius_m: float) -> Trace:
     before, after = np.maximum(order - 1, 0), np.minimum(order + 1, len(kept) - 1)
     bearing = bearing_deg(lat[before], lon[before], lat[after], lon[after])
     bearing[along_m[after] - along_m[before] > _MAX_BEARING_BASE_M] = np.nan
-    return Trace(lat, lon, along_m, bearing, float(noise_m), float(radius_m))
+    thinned_m = np.append(0.0, np.cumsum(steps_m(points[kept])))
+    return Trace(lat, lon, thinned_m, bearing, float(noise_m), float(radius_m)), along_m
 
 
 @kernel
