@@ -67,6 +67,15 @@ def test_the_data_is_plain_json(town, closed):
     assert (data["usual_route"]["duration_s"] is None) == bool(closed)
 
 
+@pytest.mark.parametrize("closed", [["mn"], ["bt"], ["sa"], ["mn", "acdb", "aefb"]])
+def test_a_search_that_pauses_to_look_for_a_cut_ends_the_same(town, monkeypatch, closed):
+    place = town()
+    expected = place.explain("st", place.closed(*closed)).to_dict()
+    for slot_count in range(2, 12):
+        monkeypatch.setattr("sve_rag.explain.trip._SLOTS_BEFORE_DOUBT", slot_count)
+        assert place.explain("st", place.closed(*closed)).to_dict() == expected
+
+
 def test_a_trip_to_the_same_place(town):
     explanation = town().explain("mm")
     assert (explanation.status, explanation.route.distance_m) == ("usual", 0)

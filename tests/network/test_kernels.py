@@ -6,8 +6,9 @@ import pytest
 from sve_rag import retrieve
 from sve_rag.arrays import NONE
 from sve_rag.errors import InputError, PlaceError
-from sve_rag.network.geometry import coordinates, east_north_m, shape
+from sve_rag.network.geometry import Spans, coordinates, east_north_m, shape
 from sve_rag.network.matching import match_line
+from sve_rag.network.naming import namer
 from sve_rag.network.node_pairs import find_pairs
 from sve_rag.network.spatial import links_in_box, nearby
 from sve_rag.rendering.picture.geojson import lines
@@ -60,6 +61,17 @@ def test_every_node_pair_is_found_in_both_directions(demo_network):
         assert np.array_equal(segment, 2 * link + side)
         assert end_m - start_m == pytest.approx(links.offset_m[point + 1] - links.offset_m[point], abs=0.01)
     assert (find_pairs(tables.node_pairs, links, tables.segments.speed_kph, one, other + 10**9)[0] == NONE).all()
+
+
+def test_runs_total_the_spans_of_each_kind_of_way(demo_network):
+    names, links = namer(demo_network), demo_network._tables.links
+    spans = Spans.whole(links, np.random.default_rng(0).integers(0, 2 * len(links.way), 300))
+    signed = [names.signed(segment) for segment in spans.segment.tolist()]
+    expected = [
+        (kind, pytest.approx(spans.length_m[[other == kind for other in signed]].sum()), signed.index(kind))
+        for kind in dict.fromkeys(signed)
+    ]
+    assert names.runs(spans) == expected
 
 
 def test_the_matcher_recovers_routes_from_their_noisy_lines(demo_network):

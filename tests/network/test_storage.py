@@ -1,12 +1,13 @@
 import bz2
 import gzip
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from sve_rag import RoadNetwork, SveRagError, render, retrieve
+from sve_rag import RoadNetwork, SveRagError, Traffic, render, retrieve
 from sve_rag.bundled import DEMO
-from sve_rag.network.storage import MAGIC
+from sve_rag.network.storage import FORMAT_VERSION, MAGIC
 
 OSM = (DEMO / "lake-washington.osm").read_bytes()
 
@@ -23,6 +24,16 @@ def test_a_saved_network_opens_whole(demo_network, demo_traffic, saved):
         assert all(map(np.array_equal, group, original))
     assert "I-90" in render(retrieve(opened, "Seattle", "Redmond", demo_traffic))
     assert [path.name for path in saved.parent.iterdir()] == [saved.name]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_released_format_still_opens(version):
+    """Each file is the `town` sketch, as the first release with that format saved it. Never write it again."""
+    network = RoadNetwork.open(Path(__file__).with_name(f"format_{version}.network"))
+    traffic = Traffic.read(network, f"{ord('m')},{ord('n')},0\n".encode())
+    explanation = retrieve(network, "West Road", "East Road", traffic)
+    assert render(explanation) == "Due to a closure on High Street, take North Road instead."
+    assert explanation.route.distance_m == pytest.approx(3000, abs=1)
 
 
 def test_any_damage_is_refused(saved):
