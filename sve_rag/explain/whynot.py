@@ -15,14 +15,16 @@ from sve_rag.explain.preferences import NO_PREFERENCES
 from sve_rag.explain.results import Cause, Verdict, WhyNot
 from sve_rag.explain.trip import Trip, anchors
 from sve_rag.network.geometry import Spans, coordinates, east_north_m, end_points
-from sve_rag.network.named_roads import NamedRoad, find_road, road_segments
+from sve_rag.network.named_roads import NamedRoad, find_road, road_links, road_segments
 from sve_rag.network.naming import namer
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.places import Place, PlaceLike, resolve
+from sve_rag.network.profile import Trait
 from sve_rag.network.roads import Road
 from sve_rag.network.signs import names_a_structure
 from sve_rag.network.snapping import MAX_SNAP_M
 from sve_rag.network.spatial import nearby
+from sve_rag.network.spelling import name_key
 from sve_rag.traffic.live import LiveTraffic, current
 from sve_rag.traffic.snapshot import Traffic
 
@@ -30,6 +32,8 @@ from sve_rag.traffic.snapshot import Traffic
 _USED_TRIP_SHARE = 0.1
 _USED_M = (200.0, 3000.0)
 _USED_ROAD_SHARE = 0.4
+_NOTICED_M = 500.0
+_NOTICED_TRIP_SHARE = 0.05
 _PASSING_M = {"town": 600.0, "district": 300.0}
 _PASSING_OTHER_M = 60.0
 _MIN_DELAY_MS = 10_000
@@ -70,7 +74,7 @@ def why_not(
         if today is None or usual is None:
             return replace(answer, causes=name_causes(network, snapshot, find_cut(trip, costs, usual) if usual else []))
         wanted = _wanted(network, target, today)
-        if today.spans.length_m[is_among(today.spans.segment, target.segments)].sum() >= wanted.least_m:
+        if _uses(today, wanted):
             avoided = [f for f in _delays_off(network, costs, usual, today) if f.notable and _lies_on(f, target)]
             return replace(answer, verdict="on_route", causes=_named_as_asked(network, snapshot, avoided, target.road))
         if barred := _barred(trip, target, start, end, usual):
@@ -143,6 +147,10 @@ def _target(network: RoadNetwork, asked: PlaceLike | Place) -> _Target:
     """An exact name wins over a loose one, and then a road over a place."""
     if isinstance(asked, str) and (named := find_road(network, asked, loosely=False)):
         return _road_target(network, named)
+    if isinstance(asked, str) and name_key(asked) in ("ferry", name_key("Fähre")):
+        ways = np.flatnonzero(network._tables.ways.traits & int(Trait.FERRY)).astype(np.int32)
+        if len(ways):
+            return _Target(Road("ferry"), _drivable(network, 2 * road_links(network._tables, ways)), False)
     try:
         place = resolve(network, asked)
     except PlaceError:
@@ -191,6 +199,13 @@ def _wanted(network: RoadNetwork, target: _Target, today: Path) -> Wanted:
     trip_m = float(today.spans.length_m.sum())
     least_m = min(np.clip(_USED_TRIP_SHARE * trip_m, *_USED_M), _USED_ROAD_SHARE * one_direction_m, trip_m / 2)
     return Wanted(target.segments, max(1e-3, float(least_m)))
+
+
+def _uses(today: Path, wanted: Wanted) -> bool:
+    """Less will do than for an alternative: no answer may imply that a road the driver will notice is left out."""
+    length_m = today.spans.length_m
+    least_m = min(wanted.least_m, _NOTICED_M, max(1e-3, _NOTICED_TRIP_SHARE * length_m.sum()))
+    return bool(length_m[is_among(today.spans.segment, wanted.segments)].sum() >= least_m)
 
 
 def _barred(trip: Trip, target: _Target, start: Place, end: Place, usual: Path) -> Verdict | None:

@@ -33,6 +33,8 @@ class Gazetteer:
         forms = [key] if key else []
         if address := _HOUSE_NUMBER_FIRST.fullmatch(key):
             forms.append(f"{address[2]} {address[1]}")
+        if route := _ROUTE_NUMBER.fullmatch(key):
+            forms.append(route[1])
         searches: list[Callable[[str], Iterator[int]]] = [self._exact]
         if loosely:
             forms += [respelled for form in forms if (respelled := respelled_key(form)) != form]

@@ -36,6 +36,7 @@ _SAME_TOWN_M = 3000.0
 _MAX_FROM_TOWN_M = 15_000.0
 _PINNED = re.compile(r"(.*\S)\s*\((-?\d+\.\d+), ?(-?\d+\.\d+)\)")
 _CROSSING = re.compile(r"\s*[&@/]\s*|\s+(?:and|at|und|ecke|x)\s+", re.IGNORECASE)
+_NUMBER_FIRST = re.compile(r"\d+[a-zA-Z]?\s")
 _TOWNS = frozenset({PlaceKind.TOWN, PlaceKind.DISTRICT})
 _ALL_KINDS = frozenset(PlaceKind)
 
@@ -101,7 +102,7 @@ def _meanings(network: RoadNetwork, query: str) -> list[Place]:
 
 def _named(network: RoadNetwork, name: str, loosely: bool) -> list[Place]:
     if keys := gazetteer(network).keys(name, loosely=loosely):
-        return _places(network, keys)
+        return [_ordered_as(name, place) for place in _places(network, keys)]
     names = _CROSSING.split(name)
     if len(names) != 2:
         return []
@@ -117,6 +118,14 @@ def _named(network: RoadNetwork, name: str, loosely: bool) -> list[Place]:
             "Name another cross street, or one of them alone."
         )
     return found
+
+
+def _ordered_as(typed: str, place: Place) -> Place:
+    """An address is stored with its number last, and is given back the way round that it was typed."""
+    if place.kind != "address" or not _NUMBER_FIRST.match(typed):
+        return place
+    street, _, number = (place.name or "").rpartition(" ")
+    return replace(place, name=f"{number} {street}")
 
 
 def _roads(network: RoadNetwork, name: str, loosely: bool) -> list[NamedRoad]:
@@ -228,4 +237,4 @@ def _similar(network: RoadNetwork, query: str, limit: int) -> list[Place]:
     # For a house number that the map lacks, the street itself is the best offer.
     street = re.sub(r"^\d+\w?\s+|\s+\d+\s?\w?$", "", name)
     keys = [*(index.keys(street) if street != name else []), *index.similar_keys(name, limit)]
-    return list(dict.fromkeys(_places(network, [key])[0] for key in keys))[:limit]
+    return list(dict.fromkeys(_ordered_as(name, _places(network, [key])[0]) for key in keys))[:limit]

@@ -1,6 +1,10 @@
+from itertools import islice
+
+import numpy as np
 import pytest
 
-from sve_rag import SveRagError, render, why_not
+from sve_rag import SveRagError, render, retrieve, why_not
+from tools.planting import random_trips
 
 
 def ask(place, road, traffic=None):
@@ -10,6 +14,13 @@ def ask(place, road, traffic=None):
 
 def test_on_the_route(town):
     assert ask(town(), "high st") == ("on_route", "Your route does use High Street.")
+
+
+def test_every_main_road_of_a_route_is_on_it(real_map):
+    network = real_map("malta")
+    for trip in islice(random_trips(network, np.random.default_rng(5), 500, 40_000), 50):
+        for label in retrieve(network, *trip).route.via:
+            assert (label, why_not(network, *trip, label).verdict) == (label, "on_route")
 
 
 def test_on_the_route_in_part(demo_network, demo_traffic):

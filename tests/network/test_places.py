@@ -54,6 +54,11 @@ def test_a_name_resolves(city, query, letter):
     assert distance_m(place.lat, place.lon, *city.points[letter]) < 1
 
 
+def test_an_address_keeps_the_order_in_which_it_was_typed(city):
+    names = [resolve(city.network, query).name for query in ("921 sw salmon st", "sw salmon st 921")]
+    assert names == ["921 Southwest Salmon Street", "Southwest Salmon Street 921"]
+
+
 def test_a_road_outranks_a_namesake_nearby_but_not_one_far_away(city):
     assert resolve(city.network, "SW Broadway").kind == "road"
     assert [place.kind for place in find_places(city.network, "Römerstraße")] == ["road", "stop"]
