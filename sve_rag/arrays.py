@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,7 +27,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
-    return cast(Function, numba.njit(**{"cache": True, "nogil": True, "error_model": "numpy", **options})(function))
+    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    # Where no folder can be written, as in a read-only container, each process compiles for itself.
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return cast(Function, compiled)
 
 
 def brief_kernel(function: Function) -> Function:

@@ -1,7 +1,15 @@
 import numpy as np
 import pytest
 
-from sve_rag.arrays import is_among
+from sve_rag.arrays import is_among, kernel
+
+
+def test_a_kernel_runs_where_it_cannot_be_cached():
+    assert kernel(eval("lambda number: number + 1"))(1) == 2
+
+
+def test_kernels_are_cached():
+    assert is_among.stats.cache_path
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 7, 8, 1000])

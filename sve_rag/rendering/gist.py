@@ -1,7 +1,7 @@
 """Choose what a sentence will mention. The choice is the same in every language."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
 
 from sve_rag.explain.results import Cause, Detour, Explanation, WhyNot
 from sve_rag.network.roads import Road
@@ -19,12 +19,14 @@ _LARGE_OFF_MAP_M = 500.0
 class Mention:
     """A cause, and how to speak of it.
 
-    It is `located` by its cross streets where its road's name alone would mislead. `days_left` counts the
-    midnights until it ends, and `in_utc` means that the local time of its end is unknown.
+    It is `located` by its cross streets where its road's name alone would mislead. `last_day` is its last
+    moment, so what ends at midnight is not said to last into the next day. `days_left` counts the days until
+    then, and `in_utc` means that the local time of its end is unknown.
     """
 
     cause: Cause
     located: bool
+    last_day: datetime | None
     days_left: int | None
     in_utc: bool
 
@@ -101,10 +103,11 @@ def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
     still_driven = result.route is not None and bool(cause._names & result.route._names)
     asked_about = isinstance(result, WhyNot) and result.road.name in cause._names
     until, now = cause.until, result._traffic.at
-    days_left = (until.date() - now.astimezone(until.tzinfo).date()).days if until else None
+    last_day = until and until - timedelta.resolution
+    days_left = (last_day.date() - now.astimezone(last_day.tzinfo).date()).days if last_day else None
     in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result._traffic._timezone
     located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
-    return Mention(cause, located, days_left, in_utc)
+    return Mention(cause, located, last_day, days_left, in_utc)
 
 
 def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:

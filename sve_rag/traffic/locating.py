@@ -33,6 +33,7 @@ _OVERHANG_M = 15.0
 _POINT_REACH_M = 50.0
 _MAX_END_AWAY_M = 500.0
 _CARRIAGEWAYS_APART_M = 80.0
+_MAX_END_PAIRS = 16
 _EXIT = re.compile(r"(?:exit|junction|ausfahrt)\s*(\w+)", re.IGNORECASE)
 
 
@@ -175,23 +176,23 @@ def _stretch(network: RoadNetwork, stretch: Stretch) -> list[Located]:
         raise UnplacedError(NO_NAME)
     if stretch.start is None and stretch.end is None:
         return _whole_road(tables, road)
-    starts, ends = (_meeting_points(network, road, name) for name in (stretch.start, stretch.end))
+    starts, ends = (np.unique(_meeting_points(network, road, name), axis=0) for name in (stretch.start, stretch.end))
+    directions = _along(tables, road, starts, ends)
+    return _drivable(tables, directions + (_along(tables, road, ends, starts) if stretch.both_directions else []))
+
+
+def _along(tables: Tables, road: NamedRoad, starts: Floats, ends: Floats) -> list[Spans]:
+    """Join the nearest start and end that a drive along the road connects. Each carriageway has its own."""
     gaps_m = distance_m(starts[:, :1], starts[:, 1:], ends[:, 0], ends[:, 1])
-    start, end = np.unravel_index(gaps_m.argmin(), gaps_m.shape)
-    points, directions = np.array([starts[start], ends[end]]), []
-    for ordered in (points, points[::-1])[: 1 + stretch.both_directions]:
-        for match in match_line(
-            tables,
-            ordered,
-            radius_m=_CARRIAGEWAYS_APART_M,
-            noise_m=15,
-            preferred_signs=road.signs,
-            other_road_cost=5,
+    for start, end in zip(*np.unravel_index(gaps_m.argsort(axis=None)[:_MAX_END_PAIRS], gaps_m.shape), strict=True):
+        points = np.array([starts[start], ends[end]])
+        for spans, *_ in match_line(
+            tables, points, radius_m=_CARRIAGEWAYS_APART_M, noise_m=15, preferred_signs=road.signs, other_road_cost=5
         ):
-            on_road = np.isin(tables.links.way[match.spans.segment >> 1], road.ways)
-            if match.spans.length_m[on_road].sum() >= 0.7 * match.spans.length_m.sum():
-                directions.append(_without_overhangs(tables, match.spans.select(on_road)))
-    return _drivable(tables, directions)
+            on_road = np.isin(tables.links.way[spans.segment >> 1], road.ways)
+            if spans.length_m[on_road].sum() >= 0.7 * spans.length_m.sum():
+                return [_without_overhangs(tables, spans.select(on_road))]
+    return []
 
 
 def _whole_road(tables: Tables, road: NamedRoad) -> list[Located]:
@@ -238,7 +239,9 @@ def _where(network: RoadNetwork, name: str) -> Point:
 
 
 def _exits(tables: Tables, road: NamedRoad, number: str) -> Floats:
-    numbered = [index for index, text in enumerate(tables.exit_numbers.all()) if text.lower() == number.lower()]
+    """Exit 299 is also 299A and 299B."""
+    pattern = re.compile(re.escape(number) + "[a-z]?", re.IGNORECASE)
+    numbered = [index for index, text in enumerate(tables.exit_numbers.all()) if pattern.fullmatch(text)]
     segments = road_segments(tables, road.ways)
     at_exit = np.isin(tables.segments.end_junction[segments], tables.junctions.exit_junction[numbered])
     return np.column_stack(coordinates(tables.links, end_points(tables.links, segments[at_exit])))

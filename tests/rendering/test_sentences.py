@@ -43,6 +43,22 @@ def test_a_closure_with_its_reason_and_end(stadt):
     ]
 
 
+@pytest.mark.parametrize(
+    ("until", "english", "german"),
+    [
+        ("2026-03-03T00:00", "midnight", "Mitternacht"),
+        ("2026-03-03T06:30", "6:30 am tomorrow", "morgen um 06:30 Uhr"),
+        ("2026-03-07T00:00", "midnight on Friday", "Freitag um Mitternacht"),
+        ("2026-03-28T00:00", "March 27", "zum 27. März"),
+        ("2028-01-01T00:00", "December 2027", "Dezember 2027"),
+    ],
+)
+def test_when_a_closure_ends(stadt, until, english, german):
+    in_english, in_german = said(stadt.explain("st", stadt.closed("mn", until=until)))
+    assert f"closed until {english}, so" in in_english
+    assert f"ist bis {german} gesperrt" in in_german
+
+
 def test_a_spoiled_alternative(stadt):
     assert said(stadt.explain("st", stadt.slowed("acdb", base=stadt.slowed("mn", reason="crash")))) == [
         "Due to a crash on High Street, take South Road instead; North Road is slow too.",

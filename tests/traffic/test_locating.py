@@ -3,8 +3,9 @@ from math import inf
 import numpy as np
 import pytest
 
-from sve_rag.traffic import Event, Line
-from sve_rag.traffic.locating import NO_DIRECTION, NO_ROAD
+from sve_rag.network.naming import namer
+from sve_rag.traffic import Event, Line, Stretch
+from sve_rag.traffic.locating import NO_DIRECTION, NO_ROAD, locate
 from tests.sketch import STEP_DEG
 
 
@@ -60,3 +61,10 @@ def test_a_line_that_only_crosses_a_road_closes_nothing(town):
     lat, lon = np.mean(place.line("mn"), axis=0)
     with pytest.warns(UserWarning, match=NO_ROAD):
         closing(place, [(lat + step * STEP_DEG / 2, lon) for step in range(-3, 4)])
+
+
+@pytest.mark.parametrize(("start", "end", "heading"), [("299", "302", "north"), ("302", "299", "south")])
+def test_a_stretch_between_exits_lies_on_the_carriageway_that_leads_there(real_map, start, end, heading):
+    network = real_map("portland")
+    ((spans, _),) = locate(network, Stretch("I-5", f"Exit {start}", f"Exit {end}"))
+    assert (namer(network).heading(spans.segment), spans.length_m.sum()) == (heading, pytest.approx(3850, abs=200))

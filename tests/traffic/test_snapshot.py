@@ -62,6 +62,13 @@ def test_a_stretch_runs_between_its_cross_streets(town):
     assert place.delays_s(place.clear.with_events([event])) == {"nm": pytest.approx(300, abs=0.1)}
 
 
+def test_a_stretch_runs_between_exits_with_or_without_their_letter(sketch):
+    exits = {letter: {"highway": "motorway_junction", "ref": ref} for letter, ref in {"b": "7A", "c": "70"}.items()}
+    road = sketch("a---b---c---d", {way: {"ref": "I 5"} for way in ("ab", "bc", "cd")}, exits)
+    event = Event(Stretch("I-5", "Exit 7", "exit 70"), closed=True)
+    assert road.delays_s(road.clear.with_events([event])) == {"bc": inf}
+
+
 def test_an_event_off_the_map_is_counted(town):
     place = town()
     events = [Event(Line(((50, 8), (50.01, 8))), closed=True), Event(Way(place.ids["mn"]), closed=True)]
