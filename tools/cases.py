@@ -18,7 +18,8 @@ from sve_rag.errors import TrafficWarning
 from sve_rag.network.geometry import METRES_PER_DEGREE, Spans
 from sve_rag.rendering.picture.geojson import lines
 from sve_rag.traffic import Line, read_events
-from sve_rag.traffic.locating import UnplacedError, locate
+from sve_rag.traffic.located import UnplacedError
+from sve_rag.traffic.locating import locate
 from tools.measuring import table
 from tools.redrawing import FORMATS, Points
 

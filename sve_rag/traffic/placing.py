@@ -20,7 +20,8 @@ from sve_rag.traffic.delays import Claims
 from sve_rag.traffic.events import Event, Line, Reason, SpeedRows
 from sve_rag.traffic.feeds import Feed
 from sve_rag.traffic.feeds.effects import NO_COORDINATES, UNKNOWN_EFFECT
-from sve_rag.traffic.locating import NO_DIRECTION, NO_PAIR, WRONG_WAY, UnplacedError, locate
+from sve_rag.traffic.located import NO_DIRECTION, NO_PAIR, WRONG_WAY, UnplacedError
+from sve_rag.traffic.locating import locate
 from sve_rag.traffic.report import SourceReport
 
 NOT_NOW = "not in force at that time"

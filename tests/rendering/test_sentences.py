@@ -73,6 +73,14 @@ def test_a_near_tie(stadt):
     )
 
 
+def test_when_nothing_stands_out(town):
+    place = town(**{way: {"name": f"Road {way}"} for way in ("am", "mn", "nb")})
+    traffic = place.slowed("mn", speed_kph=48, base=place.slowed("am", "nb", speed_kph=34))
+    assert render(place.explain("st", traffic)) == (
+        "No one delay stands out, but with traffic slow on several roads it is slightly quicker to take North Road."
+    )
+
+
 def test_the_usual_route_is_still_best(stadt):
     assert said(stadt.explain("st", stadt.slowed("bt")))[0] == (
         "Your usual route via West Road and High Street is still the fastest, despite heavy traffic on East Road near "

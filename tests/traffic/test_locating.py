@@ -5,7 +5,8 @@ import pytest
 
 from sve_rag.network.naming import namer
 from sve_rag.traffic import Event, Line, Stretch
-from sve_rag.traffic.locating import NO_DIRECTION, NO_ROAD, locate
+from sve_rag.traffic.located import NO_DIRECTION, NO_ROAD
+from sve_rag.traffic.locating import locate
 from tests.sketch import STEP_DEG
 
 

@@ -6,7 +6,7 @@ import pytest
 from sve_rag import SveRagError, Traffic, retrieve
 from sve_rag.errors import TrafficWarning
 from sve_rag.traffic import Event, Line, Stretch, Way
-from sve_rag.traffic.locating import NO_PAIR, OFF_MAP, WRONG_WAY
+from sve_rag.traffic.located import NO_PAIR, OFF_MAP, WRONG_WAY
 from sve_rag.traffic.placing import NOT_NOW
 
 USUAL_S_PER_KM = 60
