@@ -18,7 +18,8 @@ import osrm
 from sve_rag import RoadNetwork
 from tools.measuring import table, timed
 from tools.planting import planted_trips
-from tools.speed_benchmark import RANGES_M, answer
+from tools.scenarios import QUERY_SETS_M
+from tools.speed_benchmark import answer
 
 OSRM = Path(osrm.__file__).parent
 
@@ -40,7 +41,7 @@ def compare(extract: Path, trip_count: int) -> list[list[str]]:
         osrm.OSRM(storage_config=str(base), algorithm="MLD", use_shared_memory=False),
     )
     ours_s, osrm_s = [], []
-    for planted in islice(planted_trips(network, "incident", 1, *RANGES_M["medium"]), trip_count):
+    for planted in islice(planted_trips(network, "incident", 1, *QUERY_SETS_M["medium"]), trip_count):
         trip = planted.origin, planted.destination
         asked = osrm.RouteParameters(coordinates=[(lon, lat) for lat, lon in trip], steps=True)
         ours_s.append(timed(partial(answer, network, planted.traffic, trip), 3)[1])

@@ -19,7 +19,7 @@ from sve_rag.network.network import RoadNetwork
 from sve_rag.solver import penalty_explanation, solve
 from sve_rag.solver.sve import TauName
 from tools.measuring import table
-from tools.scenarios import QUERY_SETS_MILES, Roads, Scenario, Trip, query_set
+from tools.scenarios import QUERY_SETS_M, Roads, Scenario, Trip, query_set
 
 TAUS: tuple[TauName, ...] = get_args(TauName)
 BASELINE = "baseline"
@@ -142,7 +142,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     results: dict[str, Outcomes] = {}
     for extract in options.extracts:
         roads = Roads.of(RoadNetwork.open(extract))
-        for name in QUERY_SETS_MILES:
+        for name in QUERY_SETS_M:
             label = f"{extract.name.partition('.')[0]} {name}"
             pairs = query_set(roads, name, options.pairs, options.seed)
             print(f"{label}: {'running' if pairs else 'does not fit'}", file=sys.stderr)

@@ -8,18 +8,18 @@ from numpy.random import Generator
 
 from sve_rag import Explanation, RoadNetwork, Traffic, retrieve
 from sve_rag.arrays import Ints
-from sve_rag.network.geometry import Point, distance_m, shape
+from sve_rag.network.geometry import Point, coordinates, distance_m, shape
 from sve_rag.network.tables import Singles
 from sve_rag.traffic.delays import Claims
 from sve_rag.traffic.placing import Note, Placed
 from sve_rag.traffic.report import SourceReport
+from tools.scenarios import most_important_stretch
 
 Kind = Literal["closure", "nine closures", "incident", "rush hour"]
 
 KINDS: tuple[Kind, ...] = ("closure", "nine closures", "incident", "rush hour")
 RUSH_HOUR_SHARES = (0.65, 1.0)
 INCIDENT_SHARES = (0.03, 0.15)
-_CLOSED_HOPS = 5
 _MAX_FAILURES = 300
 _DECOY_WAY_SHARE = 0.01
 
@@ -39,10 +39,10 @@ def random_trips(network: RoadNetwork, rng: Generator, least_m: float, most_m: f
     """Yield pairs of points on the main network, that far apart as the crow flies."""
     tables = network._tables
     main = np.flatnonzero((tables.segments.zone == 0) & (tables.segments.speed_kph > 0))
-    first_point, links = tables.links.first_point, tables.links
+    links = tables.links
     while True:
         pairs = rng.choice(main, (2, 20_000))
-        lat, lon = (axis[first_point[pairs >> 1]] / 1e7 for axis in (links.lat_e7, links.lon_e7))
+        lat, lon = coordinates(links, links.first_point[pairs >> 1])
         apart_m = distance_m(lat[0], lon[0], lat[1], lon[1])
         fitting = pairs.T[(apart_m >= least_m) & (apart_m <= most_m)]
         if not len(fitting):
@@ -53,8 +53,8 @@ def random_trips(network: RoadNetwork, rng: Generator, least_m: float, most_m: f
             yield (origin[0], origin[1]), (destination[0], destination[1])
 
 
-def slowed(network: RoadNetwork, speed_share: Singles, base: Traffic | None = None) -> Traffic:
-    """Return traffic in which each segment moves at its share of the usual speed, on top of `base`."""
+def slowed(network: RoadNetwork, speed_share: Singles) -> Traffic:
+    """Return traffic in which each segment moves at its share of the usual speed."""
     tables = network._tables
     segment = np.flatnonzero((speed_share < 1) & (tables.segments.speed_kph > 0)).astype(np.int32)
     with np.errstate(divide="ignore"):
@@ -62,7 +62,7 @@ def slowed(network: RoadNetwork, speed_share: Singles, base: Traffic | None = No
     zeros = np.zeros(len(segment), np.float32)
     claims = Claims(segment, zeros, tables.links.length_m[segment >> 1], pace, zeros.astype(np.int32))
     placed = Placed(claims, [Note("planted")], SourceReport("planted", "python", len(segment), {}))
-    return (base or Traffic(network))._extended([placed])
+    return Traffic(network)._extended([placed])
 
 
 def background(network: RoadNetwork, kind: Kind, rng: Generator) -> Singles:
@@ -120,11 +120,8 @@ def planted_trips(
 def _stretch(network: RoadNetwork, kind: Kind, driven: Ints, rng: Generator) -> Ints:
     """In the middle half of the drive: the paper's eleven segments, or the way at a random distance along it."""
     links, ways = network._tables.links, network._tables.ways
-    margin = len(driven) // 4
-    middle = driven[margin : len(driven) - margin]
-    length_m = links.length_m[middle >> 1].astype(np.float64)
+    way, length_m = links.way[driven >> 1], links.length_m[driven >> 1].astype(np.float64)
     if kind == "nine closures":
-        centre = margin + int(np.lexsort((-length_m, ways.rank[links.way[middle >> 1]]))[0])
-        return driven[max(0, centre - _CLOSED_HOPS) : centre + _CLOSED_HOPS + 1]
-    chosen = rng.choice(middle, p=length_m / length_m.sum())
-    return driven[links.way[driven >> 1] == links.way[chosen >> 1]]
+        return most_important_stretch(driven, ways.rank[way], length_m)
+    middle = slice(len(driven) // 4, len(driven) - len(driven) // 4)
+    return driven[way == rng.choice(way[middle], p=length_m[middle] / length_m[middle].sum())]

@@ -16,6 +16,7 @@ from sve_rag.explain.trip import Trip
 from sve_rag.network.geometry import Spans
 from sve_rag.network.naming import namer
 from sve_rag.solver import penalty_explanation, solve
+from tools.measuring import table
 from tools.planting import KINDS, Planted, planted_trips
 from tools.promises import broken_promises
 
@@ -73,10 +74,11 @@ def main() -> None:
                 if faults or arguments.sentences:
                     print(f"{path.name}, {kind}: {render(planted.explanation)}", *(f"NOT {f}" for f in faults))
     print(f"\n{sum(map(len, counts.values()))} trips. Promises broken: {dict(broken) or 'none'}.\n")
-    print("| Traffic | Trips | Planted cause first |", " | ".join(METHODS), "|\n" + "|---" * (3 + len(METHODS)) + "|")
-    for kind, rows in counts.items():
-        means = " | ".join(f"{mean:.1f}" for mean in np.mean(rows, axis=0))
-        print(f"| {kind} | {len(rows)} | {led[kind] / len(rows):.1%} | {means} |")
+    rows = (
+        [kind, str(len(trips)), f"{led[kind] / len(trips):.1%}", *(f"{mean:.1f}" for mean in np.mean(trips, axis=0))]
+        for kind, trips in counts.items()
+    )
+    print(table(["Traffic", "Trips", "Planted cause first", *METHODS], rows))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from sve_rag.network.tables import arc_tails, vertex_segments
 from sve_rag.rendering.filters import METRES_PER_MILE
 from sve_rag.solver.digraph import Digraph, digraph, path_to, reverse, search
 
-QUERY_SETS_MILES = {"short": (1, 3), "medium": (5, 20), "long": (80, 120)}
+_QUERY_SETS_MILES = {"short": (1, 3), "medium": (5, 20), "long": (80, 120)}
+QUERY_SETS_M = {name: tuple(METRES_PER_MILE * end for end in miles) for name, miles in _QUERY_SETS_MILES.items()}
 CLOSED_FACTOR = 10_000
 CLOSED_HOPS = 5
 BYSTANDER_FACTOR = 2
@@ -71,7 +72,7 @@ class Scenario(NamedTuple):
 
 def query_set(roads: Roads, name: str, pair_count: int, seed: int) -> list[tuple[int, int]]:
     """Draw pairs of vertices uniformly among those the set's distance apart. None if the map is too small."""
-    least_m, most_m = (miles * METRES_PER_MILE for miles in QUERY_SETS_MILES[name])
+    least_m, most_m = QUERY_SETS_M[name]
     rng = np.random.default_rng(seed)
     source, target = rng.choice(np.flatnonzero(roads.is_main), (pair_count * _DRAWS_PER_PAIR, 2)).T
     apart_m = distance_m(roads.lat[source], roads.lon[source], roads.lat[target], roads.lon[target])
@@ -97,7 +98,7 @@ class Trip:
         for done in range(closure_count + 1):
             path = self._shortest_path(weights)
             on_paths[path] = True
-            stretch = self._most_important_stretch(path)
+            stretch = most_important_stretch(path, self._roads.road_type[path], self._roads.length_m[path])
             if (weights[stretch] > lower[stretch]).any():
                 return None
             if done < closure_count:
@@ -128,9 +129,10 @@ class Trip:
         tree = search(graph, weights, self._source, self._target, self._to_target, np.inf)
         return path_to(graph.tail, tree.parent_arc, self._target)
 
-    def _most_important_stretch(self, path: Ints) -> Ints:
-        """The arcs around the longest arc of the best road type, a quarter of the hops or more from each end."""
-        margin = len(path) // 4
-        middle = path[margin : len(path) - margin]
-        centre = margin + np.lexsort((-self._roads.length_m[middle], self._roads.road_type[middle]))[0]
-        return path[max(0, centre - CLOSED_HOPS) : centre + CLOSED_HOPS + 1]
+
+def most_important_stretch(path: Ints, road_type: Longs, length_m: Floats) -> Ints:
+    """The steps around the longest one of the best road type, a quarter of the hops or more from each end."""
+    margin = len(path) // 4
+    middle = slice(margin, len(path) - margin)
+    centre = margin + np.lexsort((-length_m[middle], road_type[middle]))[0]
+    return path[max(0, centre - CLOSED_HOPS) : centre + CLOSED_HOPS + 1]

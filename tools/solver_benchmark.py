@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from sve_rag.network.network import RoadNetwork
 from sve_rag.solver import solve
-from tools.measuring import timed
+from tools.measuring import table, timed
 from tools.reference_solvers import highs_valuation, ortools_valuation, paper_tau
-from tools.scenarios import QUERY_SETS_MILES, Instance, Roads, Scenario, Trip, query_set
+from tools.scenarios import QUERY_SETS_M, Instance, Roads, Scenario, Trip, query_set
 
 SCENARIOS: dict[str, Callable[[Trip], Scenario | None]] = {
     "1 closure": lambda trip: trip.closures(1, all_pliable=True),
@@ -56,11 +56,11 @@ def _highs_s(call: Callable[[], float | None], optimum: float) -> float:
     return highs_s
 
 
-def row(name: str, timings: list[Timing]) -> str:
+def row(name: str, timings: list[Timing]) -> list[str]:
     speed_ups = [timing.ortools_s / timing.ratio_s for timing in timings]
     tried = [(timing.highs_s, timing.ratio_s) for timing in timings if timing.highs_s]
     finished = [highs_s / ratio_s for highs_s, ratio_s in tried if highs_s < math.inf]
-    cells = [
+    return [
         name,
         str(len(timings)),
         f"{1000 * geometric_mean(timing.ratio_s for timing in timings):.1f} ms",
@@ -69,13 +69,12 @@ def row(name: str, timings: list[Timing]) -> str:
         (f"{geometric_mean(finished):,.0f}x" if finished else "-") + f" ({len(finished)} of {len(tried)})",
         f"{1000 * geometric_mean(timing.inverse_delay_s for timing in timings):.1f} ms",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("extract", type=Path)
-    parser.add_argument("--set", choices=QUERY_SETS_MILES, default="medium", help="the query set")
+    parser.add_argument("--set", choices=QUERY_SETS_M, default="medium", help="the query set")
     parser.add_argument("--pairs", type=int, default=20, help="pairs to draw; invalid ones are left out")
     parser.add_argument("--highs-pairs", type=int, default=2, help="how many of them HiGHS also solves")
     parser.add_argument("--highs-limit-s", type=float, default=60.0)
@@ -86,8 +85,7 @@ def main() -> None:
     if not trips:
         parser.error(f"{options.extract.name} is too small for the {options.set} set: choose another --set")
 
-    print("| Scenario | Instances | `solve()` | OR-Tools | Speed-up (range) | Over HiGHS (finished) | ", end="")
-    print("`solve()`, inverse_delay |\n" + "|---" * 7 + "|")
+    rows: list[list[str]] = []
     everything: list[Timing] = []
     for name, make in SCENARIOS.items():
         instances = (scenario.instance for trip in trips if (scenario := make(trip)))
@@ -96,10 +94,12 @@ def main() -> None:
             for index, instance in enumerate(instances)
         ]
         if timings:
-            print(row(name, timings), flush=True)
+            rows.append(row(name, timings))
         everything += timings
     if everything:
-        print(row("all", everything))
+        rows.append(row("all", everything))
+    header = ["Scenario", "Instances", "`solve()`", "OR-Tools", "Speed-up (range)", "Over HiGHS (finished)"]
+    print(table([*header, "`solve()`, inverse_delay"], rows))
 
 
 if __name__ == "__main__":

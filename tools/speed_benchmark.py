@@ -21,12 +21,9 @@ from scipy.sparse.csgraph import dijkstra
 from sve_rag import RoadNetwork, Traffic, render, retrieve
 from sve_rag.network.geometry import Point
 from sve_rag.network.tables import vertex_segments
-from sve_rag.rendering.filters import METRES_PER_MILE
 from tools.measuring import in_new_process, memory_mb, table, timed
-from tools.planting import KINDS, Kind, background, planted_trips, random_trips, slowed
-from tools.scenarios import QUERY_SETS_MILES
-
-RANGES_M = {name: tuple(METRES_PER_MILE * end for end in QUERY_SETS_MILES[name]) for name in ("medium", "long")}
+from tools.planting import KINDS, background, planted_trips, random_trips, slowed
+from tools.scenarios import QUERY_SETS_M
 
 
 def unit_s(network: RoadNetwork) -> float:
@@ -41,16 +38,16 @@ def answer(network: RoadNetwork, traffic: Traffic, trip: tuple[Point, Point]) ->
     return render(retrieve(network, *trip, traffic))
 
 
-def query_rows(path: Path, ranges_m: dict[str, tuple[float, ...]], trip_count: int) -> Iterator[list[str]]:
+def query_rows(path: Path, names: list[str], trip_count: int) -> Iterator[list[str]]:
     """Each trip is timed once, on a copy of the network that has never seen it. Ten others go first."""
     planter, network = RoadNetwork.open(path), RoadNetwork.open(path)
     full_s = unit_s(planter)
     warming = Traffic(planter)
-    for trip in islice(random_trips(planter, np.random.default_rng(9), *RANGES_M["medium"]), 10):
+    for trip in islice(random_trips(planter, np.random.default_rng(9), *QUERY_SETS_M["medium"]), 10):
         answer(network, warming, trip)
-    for name, range_m in ranges_m.items():
+    for name in names:
         for kind in KINDS:
-            trips = islice(planted_trips(planter, kind, 1, *range_m), trip_count)
+            trips = islice(planted_trips(planter, kind, 1, *QUERY_SETS_M[name]), trip_count)
             times_s = [timed(partial(answer, network, p.traffic, (p.origin, p.destination)))[1] for p in trips]
             cells = [f"{1000 * s:.1f} ms, 1/{full_s / s:,.1f}" for s in np.percentile(times_s, [50, 95])]
             yield [f"{path.name.partition('.')[0]} ({1000 * full_s:,.0f} ms)", name, kind, *cells]
@@ -59,7 +56,7 @@ def query_rows(path: Path, ranges_m: dict[str, tuple[float, ...]], trip_count: i
 def growth(large: RoadNetwork, small: RoadNetwork, trip_count: int) -> float:
     """The median ratio of the times for one trip and one incident, on a map and on a corner of it."""
     ratios, ways, links = [], small._tables.ways, small._tables.links
-    for planted in islice(planted_trips(small, "incident", 2, *RANGES_M["medium"]), trip_count):
+    for planted in islice(planted_trips(small, "incident", 2, *QUERY_SETS_M["medium"]), trip_count):
         jammed, trip = (
             np.unique(ways.osm_way_id[links.way[planted.segments >> 1]]),
             (planted.origin, planted.destination),
@@ -70,15 +67,14 @@ def growth(large: RoadNetwork, small: RoadNetwork, trip_count: int) -> float:
     return median(ratios)
 
 
-def workload(network: RoadNetwork, kind: Kind, name: str, count: int) -> tuple[Traffic, list[tuple[Point, Point]]]:
+def rush_hour(network: RoadNetwork, name: str, count: int) -> tuple[Traffic, list[tuple[Point, Point]]]:
     rng = np.random.default_rng(3)
-    return slowed(network, background(network, kind, rng)), [
-        *islice(random_trips(network, rng, *RANGES_M[name]), count)
-    ]
+    traffic = slowed(network, background(network, "rush hour", rng))
+    return traffic, list(islice(random_trips(network, rng, *QUERY_SETS_M[name]), count))
 
 
 def thread_gain(network: RoadNetwork, name: str, trip_count: int) -> float:
-    traffic, trips = workload(network, "rush hour", name, trip_count)
+    traffic, trips = rush_hour(network, name, trip_count)
 
     def run(thread_count: int) -> None:
         with ThreadPoolExecutor(thread_count) as pool:
@@ -90,14 +86,14 @@ def thread_gain(network: RoadNetwork, name: str, trip_count: int) -> float:
 
 def private_mb(path: Path, trip_count: int) -> float:
     network = RoadNetwork.open(path)
-    traffic, trips = workload(network, "rush hour", "long", trip_count)
+    traffic, trips = rush_hour(network, "long", trip_count)
     for trip in trips:
         answer(network, traffic, trip)
     return memory_mb("RssAnon")
 
 
 def command_s(path: Path) -> float:
-    trip = next(random_trips(RoadNetwork.open(path), np.random.default_rng(4), *RANGES_M["medium"]))
+    trip = next(random_trips(RoadNetwork.open(path), np.random.default_rng(4), *QUERY_SETS_M["medium"]))
     ends = [f"--{name}={lat},{lon}" for name, (lat, lon) in zip(("from", "to"), trip, strict=True)]
     command = [sys.executable, "-m", "sve_rag", "explain", "--map", str(path), *ends]
     return timed(partial(subprocess.run, command, check=True, capture_output=True), 5)[1]
@@ -120,8 +116,8 @@ def main() -> None:
         parser.add_argument(name, type=Path)
     parser.add_argument("--trips", type=int, default=40, help="for each row")
     options = parser.parse_args()
-    rows = [*query_rows(options.city, {"medium": RANGES_M["medium"]}, options.trips)]
-    rows += query_rows(options.state, RANGES_M, options.trips)
+    rows = [*query_rows(options.city, ["medium"], options.trips)]
+    rows += query_rows(options.state, ["medium", "long"], options.trips)
     print(table(["Map (unit)", "Trips", "Traffic", "Median", "95th percentile"], rows), end="\n\n", flush=True)
     print(table(["Measure", "Result"], other_rows(options.state, options.tenth, options.city, options.trips)))
 

@@ -88,7 +88,7 @@ def why_not(
             return answer
         now = best_via(trip, costs, wanted, usual_ms, loaded=True) if clear_day.delay_ms.any() else clear_day
 
-    verdict, findings = _compare(network, costs, target, (today, usual), (clear_day, now))
+    verdict, findings = _compare(network, costs, target, today, usual, clear_day, now)
     alternative = clear_day if now is None or verdict == "closed" else now
     return replace(
         answer,
@@ -101,13 +101,12 @@ def why_not(
 
 
 def _compare(
-    network: RoadNetwork, costs: Costs, target: _Target, routes: tuple[Path, Path], via: tuple[Path, Path | None]
+    network: RoadNetwork, costs: Costs, target: _Target, today: Path, usual: Path, clear_day: Path, now: Path | None
 ) -> tuple[Verdict, list[Finding]]:
-    """`routes` are today's and the usual one, and `via` the best through the road on a clear day and now.
+    """`clear_day` and `now` are the best routes through the road.
 
     The delays that count are those on the natural way through the road, and not on today's route too.
     """
-    (today, usual), (clear_day, now) = routes, via
     findings = _delays_off(network, costs, clear_day, today)
     closures = [finding for finding in findings if finding.delay_ms == np.inf]
     on_road = [closure for closure in closures if _lies_on(closure, target)]

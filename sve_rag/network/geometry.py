@@ -79,6 +79,11 @@ def end_points(links: Links, segments: Any) -> Any:
     return np.where(segments & 1, links.first_point[link], links.first_point[link + 1] - 1)
 
 
+def end_coordinates(links: Links, segments: Any) -> Floats:
+    """The (lat, lon) at which each segment ends."""
+    return np.column_stack(coordinates(links, end_points(links, segments)))
+
+
 def shape(links: Links, segment: int, start_m: float, end_m: float) -> Floats:
     """Return a span's (lat, lon) points in driving order."""
     link, backward = divmod(segment, 2)

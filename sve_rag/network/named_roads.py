@@ -8,7 +8,7 @@ import numpy as np
 from sve_rag.arrays import Floats, Ints, ranges
 from sve_rag.errors import PlaceError
 from sve_rag.network.gazetteer import gazetteer
-from sve_rag.network.geometry import coordinates, end_points
+from sve_rag.network.geometry import coordinates, end_coordinates
 from sve_rag.network.landmarks import PlaceKind
 from sve_rag.network.network import RoadNetwork
 from sve_rag.network.spelling import COMPASS_WORDS
@@ -92,7 +92,7 @@ def crossings(tables: Tables, one: NamedRoad, other: NamedRoad) -> Floats:
     own = road_segments(tables, np.setdiff1d(one.ways, other.ways))
     ends = tables.segments.end_junction
     shared = own[np.isin(ends[own], ends[road_segments(tables, other.ways)])]
-    return np.column_stack(coordinates(tables.links, end_points(tables.links, shared)))
+    return end_coordinates(tables.links, shared)
 
 
 def _main_structure(network: RoadNetwork, road: NamedRoad, structure: str) -> NamedRoad | None:

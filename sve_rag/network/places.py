@@ -10,7 +10,7 @@ import numpy as np
 from sve_rag.arrays import Floats
 from sve_rag.errors import PlaceError
 from sve_rag.network.gazetteer import gazetteer
-from sve_rag.network.geometry import coordinates, distance_m, east_north_m, end_points, shape
+from sve_rag.network.geometry import coordinates, distance_m, east_north_m, end_coordinates, shape
 from sve_rag.network.landmarks import PlaceKind
 from sve_rag.network.named_roads import (
     MAX_CANDIDATES,
@@ -157,22 +157,23 @@ def _places(network: RoadNetwork, keys: list[int]) -> list[Place]:
 
 
 def _points(network: RoadNetwork, entries: list[int], kind: PlaceKind) -> Floats:
-    """Where entries lie. A road gives both ends of each of its links, side by side."""
+    """Where entries lie. A road gives both ends of each of its links."""
     tables = network._tables
     if kind != PlaceKind.ROAD:
         return np.column_stack(coordinates(tables.places, entries))
-    segments = road_segments(tables, gazetteer(network).road_ways(entries))
-    return np.column_stack(coordinates(tables.links, end_points(tables.links, segments)))
+    return end_coordinates(tables.links, road_segments(tables, gazetteer(network).road_ways(entries)))
 
 
 def _located(network: RoadNetwork, entries: list[int], kind: PlaceKind) -> Iterator[tuple[int, tuple[float, float]]]:
     """Yield an entry and a point for each separate place among entries of one name."""
-    tables, points = network._tables, _points(network, entries, kind)
+    tables = network._tables
     if kind != PlaceKind.ROAD:
+        points = _points(network, entries, kind)
         for cluster in _clusters(points, _SAME_TOWN_M if kind == PlaceKind.TOWN else _SAME_PLACE_M):
             yield entries[cluster[0]], _middle(points[cluster])
         return
     segments = road_segments(tables, gazetteer(network).road_ways(entries))
+    points = end_coordinates(tables.links, segments)
     for cluster in _clusters(points, _SAME_ROAD_M, paired=True):
         segment = int(segments[cluster[_central(points[cluster])]])
         halfway_m = float(tables.links.length_m[segment >> 1]) / 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from sve_rag.arrays import Floats
 from sve_rag.errors import PlaceError
-from sve_rag.network.geometry import Point, Spans, coordinates, distance_m, end_points
+from sve_rag.network.geometry import Point, Spans, distance_m, end_coordinates
 from sve_rag.network.matching import match_line
 from sve_rag.network.named_roads import NamedRoad, crossings, find_road, road_points, road_segments
 from sve_rag.network.network import RoadNetwork
@@ -62,9 +62,7 @@ def _along(tables: Tables, road: NamedRoad, starts: Floats, ends: Floats) -> lis
 def _whole_road(tables: Tables, road: NamedRoad) -> list[Located]:
     """Two-way links are split by direction. A dual carriageway's sides are told apart by where they head."""
     segments = road_segments(tables, road.ways)
-    heads, tails = (
-        np.column_stack(coordinates(tables.links, end_points(tables.links, s))) for s in (segments, segments ^ 1)
-    )
+    heads, tails = end_coordinates(tables.links, segments), end_coordinates(tables.links, segments ^ 1)
     axis = int(np.ptp(heads, axis=0).argmax())
     outward = (heads[:, axis] > tails[:, axis]) | ((heads[:, axis] == tails[:, axis]) & (segments & 1 == 0))
     return drivable(tables, [Spans.whole(tables.links, segments[side]) for side in (outward, ~outward)])
@@ -108,4 +106,4 @@ def _exits(tables: Tables, road: NamedRoad, number: str) -> Floats:
     numbered = [index for index, text in enumerate(tables.exit_numbers.all()) if pattern.fullmatch(text)]
     segments = road_segments(tables, road.ways)
     at_exit = np.isin(tables.segments.end_junction[segments], tables.junctions.exit_junction[numbered])
-    return np.column_stack(coordinates(tables.links, end_points(tables.links, segments[at_exit])))
+    return end_coordinates(tables.links, segments[at_exit])
