@@ -80,6 +80,7 @@ def gist(result: Explanation | WhyNot) -> Gist:
     if len(detours) > 1 or any(detour.exit or (named and detour.road == named[0].cause.start) for detour in detours):
         named = tuple(map(_unlocated, named))
     said |= {also.cause.label} if also else set()
+    only_unmet = bool(result.causes) and all(cause.preference in result.unmet for cause in result.causes)
     delays_s = [mention.cause.delay_s or 0.0 for mention in mentions]
     return Gist(
         named,
@@ -94,8 +95,7 @@ def gist(result: Explanation | WhyNot) -> Gist:
         assumed=any(route and route.assumed for route in (result.route, result.usual_route)),
         unexplained=result.unexplained_s >= _LARGE_UNEXPLAINED_S,
         off_map=result.off_map_m >= _LARGE_OFF_MAP_M,
-        unavoidable=all(cause.preference in result.unmet for cause in result.causes)
-        and not any(d.road for d in detours),
+        unavoidable=only_unmet and not any(detour.road for detour in detours),
     )
 
 

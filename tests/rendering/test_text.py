@@ -16,6 +16,11 @@ def test_a_users_template_takes_the_place_of_ours(explanation, tmp_path):
     assert render(explanation, "voice", folder=tmp_path) == render(explanation, "voice")
 
 
+def test_a_trip_without_preferences_has_nothing_unavoidable(town, tmp_path):
+    (tmp_path / "mine.j2").write_text("{{ gist.unavoidable }}")
+    assert render(town().explain("st"), "mine", folder=tmp_path) == "False"
+
+
 def test_a_new_language_is_a_new_folder(explanation, tmp_path):
     (tmp_path / "fr").mkdir()
     (tmp_path / "fr" / "brief.j2").write_text("{{ route.via | listed }}, {{ route.distance_m | distance }}")
