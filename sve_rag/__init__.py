@@ -1,12 +1,13 @@
 """Answers "why is my route different today?" with the few delays that caused it."""
 
 from sve_rag.errors import SveRagError
-from sve_rag.explain.results import Cause, Explanation, WhyNot
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.explain.whynot import why_not
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.places import Place, find_places
+from sve_rag.names.places import Place
+from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering import render
+from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.parts import Cause
 from sve_rag.traffic import LiveTraffic, Traffic
 
 __all__ = [

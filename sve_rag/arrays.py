@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
@@ -47,6 +48,11 @@ def leaf_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A small leaf kernel for hot loops. A call would copy every array's descriptor in its tuples of arrays."""
     return kernel(function, _nrt=False, forceinline=True)
+
+
+def jitable(function: Function) -> Function:
+    """A plain function that kernels may call too."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

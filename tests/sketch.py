@@ -4,8 +4,11 @@ from itertools import groupby
 from xml.sax.saxutils import quoteattr
 
 from sve_rag import RoadNetwork, Traffic, retrieve
-from sve_rag.network.geometry import METRES_PER_DEGREE
-from sve_rag.network.tables import way_links
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import way_links
+from sve_rag.ground import METRES_PER_DEGREE
+from sve_rag.network import road_map_of
+from sve_rag.traffic.fixed import snapshot_of
 
 STEP_DEG = 100 / METRES_PER_DEGREE
 
@@ -48,20 +51,20 @@ class Sketch:
     def drive(self, trip, traffic=None, **options):
         """The ways of today's route, or None."""
         route = self.explain(trip, traffic, **options).route
-        return route and self.ways_of(route._spans.segment)
+        return route and self.ways_of(route.footprint.spans.segment)
 
     def ways_of(self, segments):
-        tables, names = self.network._tables, {number: letters for letters, number in self.ids.items()}
-        ids = tables.ways.osm_way_id[tables.links.way[segments >> 1]].tolist()
+        road_map, names = road_map_of(self.network), {number: letters for letters, number in self.ids.items()}
+        ids = road_map.ways.osm_way_id[road_map.links.way[link_of(segments)]].tolist()
         return " ".join(names[number] for number, _ in groupby(ids))
 
     def delays_s(self, traffic):
         """The delay on each delayed way, named in its direction of travel."""
         delays = {}
         for letters, number in self.ids.items():
-            links = way_links(self.network._tables.ways, number)
+            links = way_links(road_map_of(self.network).ways, number)
             for name, side in ((letters, 0), (letters[::-1], 1)):
-                if delay_ms := float(traffic._delays.delay_ms[2 * links + side].sum()):
+                if delay_ms := float(snapshot_of(traffic).delays.delay_ms[2 * links + side].sum()):
                     delays[name] = delay_ms / 1000
         return delays
 

@@ -15,11 +15,14 @@ from numpy.random import Generator
 
 from sve_rag import Explanation, RoadNetwork, Traffic, retrieve
 from sve_rag.errors import TrafficWarning
-from sve_rag.network.geometry import METRES_PER_DEGREE, Spans
-from sve_rag.rendering.picture.geojson import lines
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.ids import link_of
+from sve_rag.ground import METRES_PER_DEGREE
+from sve_rag.network import road_map_of
 from sve_rag.traffic import Line, read_events
-from sve_rag.traffic.located import UnplacedError
-from sve_rag.traffic.locating import locate
+from sve_rag.traffic.fixed import snapshot_of
+from sve_rag.traffic.placing.extents import UnplacedError
+from sve_rag.traffic.placing.locations import locate
 from tools.measuring import table
 from tools.redrawing import FORMATS, Points
 
@@ -53,15 +56,18 @@ def blames_only_the_planted_way(network: RoadNetwork, folder: Path, engine: str 
 
 def redrawn_closures(network: RoadNetwork, folder: Path, write: Callable[[Points], Any], draws: int) -> Iterator[bool]:
     """Redraw each case's way with noise, and tell whether that closes it in its direction and nothing else."""
-    rng, tables = np.random.default_rng(0), network._tables
+    rng, road_map = np.random.default_rng(0), road_map_of(network)
     for case in read_lines(folder / "cases.jsonl"):
-        planted = explain_case(network, folder, case, None).causes[0]._spans
-        on_way = tables.ways.osm_way_id[tables.links.way[planted.segment >> 1]] == case["way"]
-        planted = planted.select(on_way)
+        planted = explain_case(network, folder, case, None).causes[0].footprint
+        on_way = road_map.ways.osm_way_id[road_map.links.way[link_of(planted.spans.segment)]] == case["way"]
         for _ in range(draws):
             with warnings.catch_warnings(action="ignore", category=TrafficWarning):
-                traffic = Traffic.read(network, write(_noisy(lines(tables.links, planted)[0], rng)))
-            yield _lands_on(network, planted, Spans(*(column[1:-1] for column in traffic._delays[2:5])))
+                traffic = Traffic.read(network, write(_noisy(planted.lines(on_way)[0], rng)))
+            yield _lands_on(
+                network,
+                planted.spans.select(on_way),
+                Spans(*(column[1:-1] for column in snapshot_of(traffic).delays[2:5])),
+            )
 
 
 def _noisy(line: Any, rng: Generator) -> Points:
@@ -70,7 +76,7 @@ def _noisy(line: Any, rng: Generator) -> Points:
 
 
 def _lands_on(network: RoadNetwork, planted: Spans, closed: Spans) -> bool:
-    roads, right = network._tables.segments, np.isin(closed.segment, planted.segment)
+    roads, right = road_map_of(network).segments, np.isin(closed.segment, planted.segment)
     along = np.isin(closed.segment, [roads.previous_on_road[planted.segment], roads.next_on_road[planted.segment]])
     spilled = along & (closed.length_m <= _SPILL_M)
     return bool(closed.length_m[right].sum() >= planted.length_m.sum() / 2 and (right | spilled).all())
@@ -82,7 +88,7 @@ def matched_flow_items(network: RoadNetwork, feed: Path) -> Iterator[bool]:
     for line in dict.fromkeys(event.location.points for event in read_events(feed)):
         if all(south <= lat <= north and west <= lon <= east for lat, lon in line):
             try:
-                yield locate(network, Line(line))[0].share >= 0.8
+                yield locate(road_map_of(network), Line(line))[0].share >= 0.8
             except UnplacedError:
                 yield False
 

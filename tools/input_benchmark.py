@@ -13,15 +13,16 @@ import numpy as np
 
 from sve_rag import RoadNetwork, Traffic
 from sve_rag.arrays import Longs, ranges
+from sve_rag.network import road_map_of
 from tools.measuring import table, timed
 
 ROW_COUNTS = (100_000, 1_000_000)
 
 
 def node_pairs(network: RoadNetwork) -> Longs:
-    links, pairs = network._tables.links, []
+    links, pairs = road_map_of(network).links, []
     for backward in (0, 1):
-        drivable = np.flatnonzero(network._tables.segments.speed_kph[backward::2] > 0)
+        drivable = np.flatnonzero(road_map_of(network).segments.speed_kph[backward::2] > 0)
         points = ranges(links.first_point[drivable], links.first_point[drivable + 1] - 1)
         pairs.append(links.osm_node_id[np.column_stack([points + backward, points + 1 - backward])])
     return np.concatenate(pairs)

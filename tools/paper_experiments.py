@@ -15,7 +15,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork
 from sve_rag.solver import penalty_explanation, solve
 from sve_rag.solver.sve import TauName
 from tools.measuring import table

@@ -8,9 +8,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from sve_rag import Cause, RoadNetwork, render
 from sve_rag.arrays import Floats, Ints
-from sve_rag.explain.results import Route
-from sve_rag.network.snapping import snap
-from sve_rag.network.tables import arc_tails, vertex_segments
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import arc_tails, vertex_segments
+from sve_rag.matching.snapping import snap
+from sve_rag.network import road_map_of
+from sve_rag.results.parts import Route
 from tools.planting import Planted
 from tools.scenarios import Instance
 
@@ -23,26 +25,29 @@ class Oracle:
     """One trip's whole turn graph, with its two ends as extra vertices."""
 
     def __init__(self, network: RoadNetwork, origin: tuple[float, float], destination: tuple[float, float]) -> None:
-        tables = network._tables
-        turns, length_m = tables.turns, tables.links.length_m
-        starts, stops = snap(network, origin, departing=True), snap(network, destination, departing=False)
+        road_map = road_map_of(network)
+        turns, length_m = road_map.turns, road_map.links.length_m
+        starts, stops = (
+            snap(road_map_of(network), origin, departing=True),
+            snap(road_map_of(network), destination, departing=False),
+        )
         self._source, self._target = len(turns.first_out) - 1, len(turns.first_out)
         tail, entered = arc_tails(turns), vertex_segments(turns)[turns.head]
         rows = [np.column_stack([tail, turns.head, entered, np.ones(len(tail)), turns.turn_ms])]
         for segment, offset_m in zip(*starts, strict=True):
-            rows.append(np.array([[self._source, segment, segment, 1 - offset_m / length_m[segment >> 1], 0]]))
+            rows.append(np.array([[self._source, segment, segment, 1 - offset_m / length_m[link_of(segment)], 0]]))
         for segment, offset_m in zip(*stops, strict=True):
             entering = np.concatenate([rows[0][entered == segment], *(r for r in rows[1:] if r[0, 1] == segment)])
-            entering[:, 1], entering[:, 3] = self._target, entering[:, 3] - 1 + offset_m / length_m[segment >> 1]
+            entering[:, 1], entering[:, 3] = self._target, entering[:, 3] - 1 + offset_m / length_m[link_of(segment)]
             rows += [row[None] for row in entering if row[3] >= -1e-9]
         table = np.concatenate(rows)
-        zone = tables.segments.zone
+        zone = road_map.segments.zone
         own_zones = np.abs(zone[np.append(starts.segment, stops.segment)])
         arc_zone = zone[table[:, 2].astype(int)]
         table = table[(arc_zone <= 0) | np.isin(arc_zone, own_zones)]
         self._tail, self._head, self._segment = table[:, :3].astype(int).T
         self._share, self._turn_ms = np.maximum(table[:, 3], 0), table[:, 4]
-        self._time_ms = tables.segments.time_ms
+        self._time_ms = road_map.segments.time_ms
 
     def fastest_ms(self, delay_ms: Floats) -> float:
         with np.errstate(invalid="ignore"):
@@ -56,7 +61,7 @@ class Oracle:
     def instance(self, delay_ms: Floats, route: Route) -> Instance:
         """The whole graph as arguments of `solve`. One more arc, from source to target, stands for the route."""
         lower = self._turn_ms + np.rint(self._share * self._time_ms[self._segment])
-        delayed = (self._share > 0) & ~np.isin(self._segment, route._spans.segment)
+        delayed = (self._share > 0) & ~np.isin(self._segment, route.footprint.spans.segment)
         upper = lower + np.rint(self._share * np.where(delayed, delay_ms[self._segment], 0))
         route_ms = round(1000 * route.free_flow_s)
         ends = np.append(self._tail, self._source), np.append(self._head, self._target)
@@ -65,11 +70,11 @@ class Oracle:
 
 def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:
     """Return the names of the promises that the planted trip's explanation breaks."""
-    tables, explanation = network._tables, planted.explanation
+    road_map, explanation = road_map_of(network), planted.explanation
     route, usual, causes = explanation.route, explanation.usual_route, explanation.causes
     assert route and usual and route.duration_s is not None
     with np.errstate(divide="ignore", invalid="ignore"):
-        usual_ms = np.repeat(tables.links.length_m, 2) * 3600.0 / tables.segments.speed_kph
+        usual_ms = np.repeat(road_map.links.length_m, 2) * 3600.0 / road_map.segments.speed_kph
         delay_ms = np.rint(np.where(planted.speed_share < 1, usual_ms * (1 / planted.speed_share - 1), 0))
     oracle, route_ms = Oracle(network, planted.origin, planted.destination), 1000 * route.free_flow_s
 
@@ -77,20 +82,20 @@ def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:
         only = np.zeros(len(delay_ms))
         for cause in active:
             only[_segments(cause)] = delay_ms[_segments(cause)]
-        only[route._spans.segment] = 0
+        only[route.footprint.spans.segment] = 0
         return oracle.fastest_ms(only)
 
     def is_true(cause: Cause) -> bool:
         if not cause.on_usual_route:
             return cause.delay_s is None or 0 < 1000 * cause.delay_s <= delay_ms[_segments(cause)].sum() + _TOLERANCE_MS
-        met = usual._spans.select(np.isin(usual._spans.segment, _segments(cause)))
-        real_ms = (delay_ms[met.segment] * met.length_m / tables.links.length_m[met.segment >> 1]).sum()
+        met = usual.footprint.spans.select(np.isin(usual.footprint.spans.segment, _segments(cause)))
+        real_ms = (delay_ms[met.segment] * met.length_m / road_map.links.length_m[link_of(met.segment)]).sum()
         return bool(np.isclose(np.inf if cause.delay_s is None else 1000 * cause.delay_s, real_ms, 0, _TOLERANCE_MS))
 
     def is_whole(cause: Cause) -> bool:
         """No stretch that is as badly hit carries on along the road from either end."""
         own = _segments(cause)
-        neighbours = np.append(tables.segments.next_on_road[own], tables.segments.previous_on_road[own])
+        neighbours = np.append(road_map.segments.next_on_road[own], road_map.segments.previous_on_road[own])
         outside = np.setdiff1d(neighbours[neighbours >= 0], own)
         share = planted.speed_share[outside]
         return not (share == 0 if cause.kind == "closure" else cause.heavy & (share > 0) & (share < 0.6)).any()
@@ -108,4 +113,4 @@ def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:
 
 
 def _segments(cause: Cause) -> Ints:
-    return cause._spans.segment
+    return cause.footprint.spans.segment

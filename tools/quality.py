@@ -9,13 +9,15 @@ import numpy as np
 
 from sve_rag import RoadNetwork, render
 from sve_rag.arrays import Ints
-from sve_rag.explain.costs import Costs
 from sve_rag.explain.findings import off_route
-from sve_rag.explain.preferences import NO_PREFERENCES
-from sve_rag.explain.trip import Trip
-from sve_rag.network.geometry import Spans
-from sve_rag.network.naming import namer
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.ids import link_of
+from sve_rag.names.naming import namer
+from sve_rag.network import road_map_of
+from sve_rag.routing.query import read_query
+from sve_rag.routing.trip import Trip, place_anchors
 from sve_rag.solver import penalty_explanation, solve
+from sve_rag.traffic.fixed import snapshot_of
 from tools.measuring import table
 from tools.planting import KINDS, Planted, planted_trips
 from tools.promises import broken_promises
@@ -27,9 +29,10 @@ def roads_named(network: RoadNetwork, planted: Planted) -> list[int]:
     """Count the distinct road labels that each method would put before a driver."""
     explanation = planted.explanation
     assert explanation.route and explanation.usual_route
-    costs = Costs(planted.traffic._delays, NO_PREFERENCES.surcharges, False)
-    with Trip.between(network, explanation.origin, explanation.destination) as trip:
-        route = trip.measure(costs, explanation.route._spans)
+    query = read_query(snapshot_of(planted.traffic), explanation.origin, explanation.destination)
+    costs = query.costs
+    with Trip(query.road_map, *place_anchors(query)) as trip:
+        route = trip.measure(costs, explanation.route.footprint.spans)
         found = trip.rivals(costs, float(route.weight.sum()))
     if found is None:
         return [0] * len(METHODS)
@@ -37,22 +40,22 @@ def roads_named(network: RoadNetwork, planted: Planted) -> list[int]:
     # One more arc, from source to target, stands for today's route.
     tail, head = np.append(corridor.graph.tail, corridor.source), np.append(corridor.graph.head, corridor.target)
     instance = (tail, head, np.append(lower, corridor.length), np.append(lower + delay, corridor.length), [len(lower)])
-    usual = explanation.usual_route._spans.segment
+    usual = explanation.usual_route.footprint.spans.segment
     blamed = [spans.segment[method(*instance).support] for method in (solve, penalty_explanation)]
     blamed.append(usual[planted.speed_share[usual] < 1])
     return [len({cause.label for cause in explanation.causes}), *(_label_count(network, some) for some in blamed)]
 
 
 def _label_count(network: RoadNetwork, segments: Ints) -> int:
-    names, links = namer(network), network._tables.links
-    _, first_of_way = np.unique(links.way[segments >> 1], return_index=True)
+    names, links = namer(road_map_of(network)), road_map_of(network).links
+    _, first_of_way = np.unique(links.way[link_of(segments)], return_index=True)
     spans = (Spans.whole(links, segments[index : index + 1]) for index in first_of_way)
     return len({names.describe(one, names.runs(one)).label for one in spans})
 
 
 def leads(planted: Planted) -> bool:
     causes = planted.explanation.causes
-    return bool(causes and np.isin(causes[0]._spans.segment, planted.segments).any())
+    return bool(causes and np.isin(causes[0].footprint.spans.segment, planted.segments).any())
 
 
 def main() -> None:

@@ -19,21 +19,14 @@ def paper_tau(name: str, lower: Floats, upper: Floats) -> Floats:
 
 
 def highs_valuation(
-    tail: Ints,
-    head: Ints,
-    lower: Floats,
-    upper: Floats,
-    path: Ints,
-    tau: Floats,
-    time_limit_s: float = np.inf,
+    tail: Ints, head: Ints, lower: Floats, upper: Floats, path: Ints, tau: Floats, time_limit_s: float = np.inf
 ) -> float | None:
     """Solve LP1 as the paper writes it, in the variables w and d. None if it is infeasible."""
     arc_count, vertex_count = len(tail), max(tail.max(), head.max()) + 1
     arcs, ones = np.arange(arc_count), np.ones(arc_count)
     columns = np.concatenate([arc_count + head, arc_count + tail, arcs])
     rows = sparse.csr_array(
-        (np.concatenate([ones, -ones, -ones]), (np.tile(arcs, 3), columns)),
-        shape=(arc_count, arc_count + vertex_count),
+        (np.concatenate([ones, -ones, -ones]), (np.tile(arcs, 3), columns)), shape=(arc_count, arc_count + vertex_count)
     )
     result = linprog(
         np.concatenate([tau, np.zeros(vertex_count)]),

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs
-from sve_rag.network.geometry import coordinates, distance_m, end_points
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.profile import Trait
-from sve_rag.network.tables import arc_tails, vertex_segments
+from sve_rag.graph.geometry import coordinates, end_points
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import Trait, arc_tails, vertex_segments
+from sve_rag.ground import distance_m
+from sve_rag.network import RoadNetwork, road_map_of
 from sve_rag.rendering.filters import METRES_PER_MILE
 from sve_rag.solver.digraph import Digraph, digraph, path_to, reverse, search
 
@@ -36,20 +37,20 @@ class Roads:
 
     @classmethod
     def of(cls, network: RoadNetwork) -> "Roads":
-        tables = network._tables
-        turns, links, ways = tables.turns, tables.links, tables.ways
+        road_map = road_map_of(network)
+        turns, links, ways = road_map.turns, road_map.links, road_map.ways
         segment = vertex_segments(turns)
         entered = segment[turns.head]
-        way = links.way[entered >> 1]
+        way = links.way[link_of(entered)]
         lat, lon = coordinates(links, end_points(links, segment))
         return cls(
             digraph(arc_tails(turns), turns.head.copy(), len(segment)),
-            (turns.turn_ms + tables.segments.time_ms[entered]).astype(np.float64),
+            (turns.turn_ms + road_map.segments.time_ms[entered]).astype(np.float64),
             2 * ways.rank[way].astype(np.int64) + (ways.traits[way] & int(Trait.RAMP) > 0),
-            links.length_m[entered >> 1].astype(np.float64),
+            links.length_m[link_of(entered)].astype(np.float64),
             lat,
             lon,
-            ((tables.segments.zone == 0) & (tables.segments.speed_kph > 0))[segment],
+            ((road_map.segments.zone == 0) & (road_map.segments.speed_kph > 0))[segment],
         )
 
 

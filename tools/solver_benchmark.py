@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork
 from sve_rag.solver import solve
 from tools.measuring import table, timed
 from tools.reference_solvers import highs_valuation, ortools_valuation, paper_tau

@@ -19,15 +19,17 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from sve_rag import RoadNetwork, Traffic, render, retrieve
-from sve_rag.network.geometry import Point
-from sve_rag.network.tables import vertex_segments
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import vertex_segments
+from sve_rag.ground import Point
+from sve_rag.network import road_map_of
 from tools.measuring import in_new_process, memory_mb, table, timed
 from tools.planting import KINDS, background, planted_trips, random_trips, slowed
 from tools.scenarios import QUERY_SETS_M
 
 
 def unit_s(network: RoadNetwork) -> float:
-    turns, segments = network._tables.turns, network._tables.segments
+    turns, segments = road_map_of(network).turns, road_map_of(network).segments
     weight = (turns.turn_ms + segments.time_ms[vertex_segments(turns)[turns.head]]).astype(np.float64)
     graph = sparse.csr_array((weight, turns.head, turns.first_out), shape=(len(turns.first_out) - 1,) * 2)
     sources = np.random.default_rng(0).choice(np.flatnonzero((segments.zone == 0) & segments.can_depart), 3)
@@ -55,10 +57,10 @@ def query_rows(path: Path, names: list[str], trip_count: int) -> Iterator[list[s
 
 def growth(large: RoadNetwork, small: RoadNetwork, trip_count: int) -> float:
     """The median ratio of the times for one trip and one incident, on a map and on a corner of it."""
-    ratios, ways, links = [], small._tables.ways, small._tables.links
+    ratios, ways, links = [], road_map_of(small).ways, road_map_of(small).links
     for planted in islice(planted_trips(small, "incident", 2, *QUERY_SETS_M["medium"]), trip_count):
         jammed, trip = (
-            np.unique(ways.osm_way_id[links.way[planted.segments >> 1]]),
+            np.unique(ways.osm_way_id[links.way[link_of(planted.segments)]]),
             (planted.origin, planted.destination),
         )
         calls = [partial(answer, n, Traffic(n).with_speed(*jammed, speed_kph=3), trip) for n in (large, small)]
@@ -104,7 +106,9 @@ def other_rows(state: Path, tenth: Path, city: Path, trip_count: int) -> Iterato
     yield ["The same trip on the larger map", f"{growth(network, RoadNetwork.open(tenth), trip_count):.2f}x"]
     for name, factor in (("medium", 10), ("long", 1)):
         yield [f"Two threads against one, {name} trips", f"{thread_gain(network, name, factor * trip_count):.2f}x"]
-    large_s, small_s = (timed(partial(RoadNetwork.open, p), 200)[1] for p in (state, RoadNetwork.open(city)._path))
+    large_s, small_s = (
+        timed(partial(RoadNetwork.open, p), 200)[1] for p in (state, road_map_of(RoadNetwork.open(city)).path)
+    )
     yield ["Opening the state against the city", f"{large_s / small_s:.2f}x ({1000 * large_s:.2f} ms)"]
     yield ["Private memory, long trips, every road slow", f"{in_new_process(private_mb, state, trip_count):,.0f} MB"]
     yield ["A warm `sve-rag explain`, whole process", f"{command_s(state):.2f} s"]

@@ -20,9 +20,10 @@ import osmium
 from osmium.osm import NODE, RELATION, WAY, mutable
 
 from sve_rag.arrays import Floats
-from sve_rag.network.geometry import E7, end_points
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.profile import PROFILE_KEYS, way_profile
+from sve_rag.graph.geometry import E7, end_points
+from sve_rag.graph.ids import link_of, opposite
+from sve_rag.network import RoadNetwork, road_map_of
+from sve_rag.osm.profile import PROFILE_KEYS, way_profile
 
 Tags = dict[str, str]
 
@@ -64,12 +65,12 @@ class Town:
 
     def gate(self, axis: int, side: int, offset_km: float, kind: str) -> Gate:
         """Pick an outlying junction of a major road. `kind` is "exit", "entry" or "two-way"."""
-        segments, links = self.network._tables.segments, self.network._tables.links
+        segments, links = road_map_of(self.network).segments, road_map_of(self.network).links
         ids = np.arange(len(segments.zone))
-        rank = self.network._tables.ways.rank[links.way[ids >> 1]].astype(int)
+        rank = road_map_of(self.network).ways.rank[links.way[link_of(ids)]].astype(int)
         usable = (segments.zone == 0) & (segments.speed_kph > 0)
         if kind == "two-way":
-            usable &= usable[ids ^ 1]
+            usable &= usable[opposite(ids)]
             rank = np.maximum(rank, 4)
         else:
             # A motorway that the extract cuts off is where a real one would go on.
@@ -175,11 +176,7 @@ class Countryside:
             (tile.gate(axis, -1, 0, "exit"), neighbour.gate(axis, 1, 0, "entry"), motorway),
         ]
         for offset, word in zip(_COUNTRY_ROAD_OFFSETS, ("Old", "High", "New"), strict=True):
-            tags = {
-                "highway": "primary",
-                "name": f"{word} {neighbour.name}-{tile.name} Road",
-                "maxspeed": "90",
-            }
+            tags = {"highway": "primary", "name": f"{word} {neighbour.name}-{tile.name} Road", "maxspeed": "90"}
             roads.append((neighbour.gate(axis, 1, offset, "two-way"), tile.gate(axis, -1, offset, "two-way"), tags))
 
         is_river = tile.cell[axis] % _RIVER_EVERY == 2 - axis

@@ -1,19 +1,21 @@
 """What a worker needs to explain trips, and the explaining itself."""
 
 import logging
+import pickle
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from uuid import UUID, uuid4
 
 from sve_rag.batch.trips import TripRow
-from sve_rag.errors import MapError, SveRagError, TemplateError
+from sve_rag.errors import SveRagError, TemplateError
 from sve_rag.explain.retrieval import retrieve
-from sve_rag.network.network import RoadNetwork, fingerprint
-from sve_rag.rendering.text import Folder, render
+from sve_rag.network import RoadNetwork
+from sve_rag.rendering.filling import render
+from sve_rag.results.answers import Folder
 from sve_rag.text import clean
-from sve_rag.traffic.snapshot import Detached, Traffic
+from sve_rag.traffic.fixed import Traffic, traffic_of
+from sve_rag.traffic.snapshot import Snapshot
 
 Record = dict[str, Any]
 """One output row: `line`, `id`, `from`, `to`, `status`, `text`, `error`, and the rest of `Explanation.to_dict()`."""
@@ -22,7 +24,7 @@ _MAX_ECHO_CHARS = 300
 
 
 @dataclass(frozen=True)
-class Wording:
+class Style:
     template: str
     language: str
     folder: Folder | None
@@ -30,21 +32,20 @@ class Wording:
 
 @dataclass(frozen=True)
 class Job:
-    """It travels to workers without the network, which each opens by its path, once."""
+    """`pickled` is the snapshot, which a worker loads once. A fault in loading it is then an ordinary error."""
 
-    network_path: Path
-    fingerprint: tuple[int, ...]
-    traffic: Detached = field(compare=False, repr=False)
-    wording: Wording
+    pickled: bytes = field(compare=False, repr=False)
+    style: Style
     key: UUID = field(default_factory=uuid4)
 
 
 def run_job(job: Job, trips: list[TripRow]) -> list[Record]:
-    return explain_trips(_attached(job), job.wording, trips)
+    return explain_trips(_loaded(job), job.style, trips)
 
 
-def explain_trips(traffic: Traffic, wording: Wording, trips: list[TripRow]) -> list[Record]:
-    return [echo(trip) | _outcome(traffic, wording, trip) for trip in trips]
+def explain_trips(snapshot: Snapshot, style: Style, trips: list[TripRow]) -> list[Record]:
+    network, traffic = RoadNetwork(snapshot.road_map), traffic_of(snapshot)
+    return [echo(trip) | _outcome(network, traffic, style, trip) for trip in trips]
 
 
 def echo(trip: TripRow) -> Record:
@@ -58,14 +59,12 @@ def _as_text(value: Any) -> str | None:
     return None if value is None else clean(text, _MAX_ECHO_CHARS)
 
 
-def _outcome(traffic: Traffic, wording: Wording, trip: TripRow) -> Record:
+def _outcome(network: RoadNetwork, traffic: Traffic, style: Style, trip: TripRow) -> Record:
     error = trip.error
     try:
         if error is None:
-            result = retrieve(
-                traffic._network, trip.origin, trip.destination, traffic, route=trip.route, avoid=trip.avoid
-            )
-            text = render(result, wording.template, wording.language, folder=wording.folder)
+            result = retrieve(network, trip.origin, trip.destination, traffic, route=trip.route, avoid=trip.avoid)
+            text = render(result, style.template, style.language, folder=style.folder)
             return {"status": result.status, "text": text, "error": None} | result.to_dict()
     except TemplateError:
         raise
@@ -79,8 +78,5 @@ def _outcome(traffic: Traffic, wording: Wording, trip: TripRow) -> Record:
 
 
 @lru_cache(1)
-def _attached(job: Job) -> Traffic:
-    network = RoadNetwork.open(job.network_path)
-    if network._helper(fingerprint) != job.fingerprint:
-        raise MapError(f"A worker found another network at {job.network_path}. Put the same file on every machine.")
-    return job.traffic.attach(network)
+def _loaded(job: Job) -> Snapshot:
+    return cast(Snapshot, pickle.loads(job.pickled))

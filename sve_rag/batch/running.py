@@ -1,24 +1,28 @@
 """`explain_batch`: from a file of trips to a file of explanations."""
 
 import os
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
-from sve_rag.batch.job import Job, Record, Wording, explain_trips
+from sve_rag.batch.job import Job, Record, Style, explain_trips
 from sve_rag.batch.output import Csv, JsonLines, take_up
 from sve_rag.batch.trips import TripRow, read_trips
 from sve_rag.batch.workers import on_dask, on_processes
 from sve_rag.errors import InputError
-from sve_rag.network.network import RoadNetwork, fingerprint
-from sve_rag.rendering.text import Folder, environment
+from sve_rag.graph import storage
+from sve_rag.network import RoadNetwork
+from sve_rag.rendering.filling import environment
+from sve_rag.results.answers import Folder
+from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
-from sve_rag.traffic.snapshot import Detached, Traffic
+from sve_rag.traffic.snapshot import Snapshot
 
 _CHUNK_TRIPS = 32
 
@@ -58,15 +62,15 @@ def explain_batch(
     environment(language, folder)
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}: give 1 or more, or leave it out to use all cores.")
-    if scheduler and network._path is None:
+    if scheduler and snapshot.road_map.path is None:
         raise InputError("Dask workers open the network by its path. Save it where they can read it, and open that.")
     total = sum(1 for _ in read_trips(source)) if progress and source.is_file() else None
     rows = read_trips(source)
     rows = chain(list(islice(rows, 1)), rows)
     layout = Csv() if target and target.suffix.lower() == ".csv" else JsonLines()
-    wording = Wording(template, language, folder and Path(folder).absolute())
+    style = Style(template, language, folder and Path(folder).absolute())
     _check_target(target, source, resume, overwrite)
-    with closing(_explained(snapshot, wording, rows, workers, scheduler)) as chunks:
+    with closing(_explained(snapshot, style, rows, workers, scheduler)) as chunks:
         # Nothing is overwritten until the template and the cluster have proved to work.
         first = [] if resume else next(chunks, [])
         with _opened(target, resume) as file:
@@ -105,21 +109,21 @@ def _opened(target: Path | None, resume: bool) -> Iterator[BinaryIO]:
 
 
 def _explained(
-    traffic: Traffic, wording: Wording, rows: Iterator[TripRow], workers: int | None, scheduler: str | None
+    snapshot: Snapshot, style: Style, rows: Iterator[TripRow], workers: int | None, scheduler: str | None
 ) -> Generator[list[Record], None, None]:
     from loky import cpu_count
 
-    network, worker_count = traffic._network, workers or cpu_count()
+    worker_count = workers or cpu_count()
     chunks = iter(lambda: list(islice(rows, _CHUNK_TRIPS)), [])
     if not scheduler:
         # The first chunk compiles the kernels once for all workers, and a small file needs no others.
         for trips in islice(chunks, None if worker_count == 1 else 1):
-            yield explain_trips(traffic, wording, trips)
+            yield explain_trips(snapshot, style, trips)
     if not (waiting := list(islice(chunks, 1))):
         return
     with tempfile.TemporaryDirectory(prefix="sve-rag-") as scratch:
-        path = network._path or Path(scratch, "batch.network")
-        if network._path is None:
-            network.save(path)
-        job, rest = Job(path, network._helper(fingerprint), Detached.of(traffic), wording), chain(waiting, chunks)
+        if snapshot.road_map.path is None:
+            storage.save(snapshot.road_map, path := Path(scratch, "batch.network"))
+            snapshot = replace(snapshot, road_map=storage.load(path))
+        job, rest = Job(pickle.dumps(snapshot), style), chain(waiting, chunks)
         yield from on_dask(job, rest, scheduler) if scheduler else on_processes(job, rest, worker_count)

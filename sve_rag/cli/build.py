@@ -11,7 +11,7 @@ from sve_rag.cli import options
 from sve_rag.cli.notices import progress_bar, steps
 from sve_rag.errors import InputError
 from sve_rag.files.download import download, is_url
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork
 
 
 def build(

@@ -9,7 +9,7 @@ from typer import Option
 from sve_rag.cli.notices import notice, steps
 from sve_rag.errors import InputError
 from sve_rag.files.download import is_url
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork
 from sve_rag.traffic import LiveTraffic, Traffic
 
 Map = Annotated[Path, Option("--map", help="An OSM extract, or a network saved by `build`.", show_default=False)]

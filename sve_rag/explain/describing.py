@@ -1,58 +1,59 @@
 """Give findings and paths their names and figures."""
 
-from datetime import UTC, datetime
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Ints, brief_kernel, leaf_kernel
-from sve_rag.explain.costs import Path
 from sve_rag.explain.findings import Finding
-from sve_rag.explain.preferences import Preference
-from sve_rag.explain.results import Cause, Route
-from sve_rag.network.geometry import Spans
-from sve_rag.network.naming import Run, lengths_by, namer
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.roads import Road
+from sve_rag.graph.geometry import Spans, shapes
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.names.naming import Run, lengths_by, namer
+from sve_rag.names.roads import Road
+from sve_rag.results.footprints import Footprint
+from sve_rag.results.parts import Cause, Route
+from sve_rag.routing.costs import Path
+from sve_rag.routing.preferences import Preference
+from sve_rag.routing.query import Query
 from sve_rag.traffic.delays import Delays
-from sve_rag.traffic.snapshot import Traffic
+from sve_rag.traffic.snapshot import Snapshot
 
 _MAX_MAIN_ROADS = 3
 _MIN_MAIN_SHARE = 0.08
 
 
-def name_causes(
-    network: RoadNetwork, traffic: Traffic, findings: list[Finding], wishes: tuple[Preference, ...] = ()
-) -> tuple[Cause, ...]:
+def name_causes(snapshot: Snapshot, findings: list[Finding], wishes: tuple[Preference, ...] = ()) -> tuple[Cause, ...]:
     """Return the causes, most important first."""
-    ranked = sorted(_merged(network, findings), key=lambda finding: finding.importance, reverse=True)
+    ranked = sorted(_merged(findings), key=lambda finding: finding.importance, reverse=True)
     return tuple(
-        _traffic_cause(network, traffic, finding)
+        _traffic_cause(snapshot, finding)
         if finding.preference == NONE
-        else preference_cause(network, finding, wishes[finding.preference])
+        else preference_cause(snapshot.road_map, finding, wishes[finding.preference])
         for finding in ranked
     )
 
 
-def preference_cause(network: RoadNetwork, finding: Finding, wish: Preference) -> Cause:
-    runs = namer(network).runs(finding.met)
+def preference_cause(road_map: RoadMap, finding: Finding, wish: Preference) -> Cause:
+    runs = namer(road_map).runs(finding.met)
     asked = {road: length_m for road, length_m in lengths_by(runs, "structure").items() if road.label == wish.name}
     roads = asked or lengths_by(runs, "road")
-    road = max(roads, key=roads.__getitem__) if roads else namer(network).describe(finding.met, runs)
+    road = max(roads, key=roads.__getitem__) if roads else namer(road_map).describe(finding.met, runs)
     return Cause(
         "preference",
         road,
         0.0,
-        _osm_way_ids(network, finding.segments),
+        _osm_way_ids(road_map, finding.segments),
         round(float(finding.met.length_m.sum()), 1),
         finding.on_usual_route,
         preference=wish,
-        _spans=finding.met,
-        _names=frozenset().union(*(run.signed.names for run in runs if road in run.signed[:2])),
+        footprint=_footprint(road_map, finding.met, (run for run in runs if road in run.signed[:2])),
     )
 
 
-def name_route(network: RoadNetwork, traffic: Traffic, path: Path) -> Route:
-    runs, free_flow_ms, now_ms = namer(network).runs(path.spans), float(path.usual_ms.sum()), path.now_ms
+def name_route(snapshot: Snapshot, path: Path) -> Route:
+    runs, free_flow_ms, now_ms = namer(snapshot.road_map).runs(path.spans), float(path.usual_ms.sum()), path.now_ms
     distance_m = sum(run.length_m for run in runs)
     lengths_m = lengths_by(runs, "road")
     longest = sorted(lengths_m, key=lengths_m.__getitem__, reverse=True)[:_MAX_MAIN_ROADS]
@@ -62,42 +63,43 @@ def name_route(network: RoadNetwork, traffic: Traffic, path: Path) -> Route:
         free_flow_ms / 1000,
         round(distance_m, 1),
         tuple(road for road in lengths_m if road in main),
-        now_ms > free_flow_ms and _any_assumed(traffic._delays, traffic._is_assumed, path.spans.segment),
-        path.spans,
-        _names(runs),
+        now_ms > free_flow_ms and _any_assumed(snapshot.delays, snapshot.is_assumed, path.spans.segment),
+        _footprint(snapshot.road_map, path.spans, runs),
     )
 
 
-def stale_s(traffic: Traffic) -> float | None:
-    since = traffic._stale_since
-    return round((datetime.now(UTC) - since).total_seconds(), 1) if since else None
+def common_fields(query: Query) -> dict[str, Any]:
+    """What every answer about a trip says of its query."""
+    snapshot = query.snapshot
+    ends = {"origin": query.origin, "destination": query.destination}
+    return ends | {"at": snapshot.at, "timezone": snapshot.timezone, "stale_s": snapshot.stale_s}
 
 
-def _traffic_cause(network: RoadNetwork, traffic: Traffic, finding: Finding) -> Cause:
-    names, delays, closed = namer(network), traffic._delays, finding.delay_ms == np.inf
-    spans, note, story = _affected(delays, traffic._has_story, finding.segments, finding.met.segment)
+def _traffic_cause(snapshot: Snapshot, finding: Finding) -> Cause:
+    road_map = snapshot.road_map
+    names, delays, closed = namer(road_map), snapshot.delays, finding.delay_ms == np.inf
+    spans, note, story = _affected(delays, snapshot.has_story, finding.segments, finding.met.segment)
     runs = names.runs(finding.met)
-    road, told = names.describe(finding.met, runs), traffic._notes[story]
+    road, told = names.describe(finding.met, runs), snapshot.notes[story]
     start, end = names.extent(finding.met.segment) if _has_length(road) else (None, None)
     return Cause(
         "closure" if closed else "congestion",
         road,
         None if closed else finding.delay_ms / 1000,
-        _osm_way_ids(network, finding.segments),
+        _osm_way_ids(road_map, finding.segments),
         round(float(spans.length_m.sum()), 1),
         finding.on_usual_route,
         notable=finding.notable,
         heavy=finding.heavy,
-        assumed=not closed and _any_assumed(delays, traffic._is_assumed, finding.met.segment),
+        assumed=not closed and _any_assumed(delays, snapshot.is_assumed, finding.met.segment),
         heading=names.heading(finding.met.segment),
         start=start,
         end=end,
         reason=told.reason,
         description=told.description,
-        until=told.until.astimezone(traffic._timezone) if told.until and traffic._timezone else told.until,
-        source=traffic._notes[note].source,
-        _spans=spans,
-        _names=_names(runs),
+        until=told.until.astimezone(snapshot.timezone) if told.until and snapshot.timezone else told.until,
+        source=snapshot.notes[note].source,
+        footprint=_footprint(road_map, spans, runs),
     )
 
 
@@ -106,7 +108,7 @@ def _has_length(road: Road) -> bool:
     return road.kind == "road" or (road.kind in ("bridge", "tunnel") and not road.name)
 
 
-def _merged(network: RoadNetwork, findings: list[Finding]) -> list[Finding]:
+def _merged(findings: list[Finding]) -> list[Finding]:
     """Join findings that are one closure or jam to a driver: its two directions, or one met on several legs."""
     if len(findings) < 2:
         return findings
@@ -114,7 +116,7 @@ def _merged(network: RoadNetwork, findings: list[Finding]) -> list[Finding]:
     owner: dict[tuple[bool, bool, int] | int, int] = {}
     for finding in sorted(findings, key=lambda finding: finding.importance, reverse=True):
         kind = finding.delay_ms == np.inf, finding.heavy
-        links = (finding.segments >> 1).tolist()
+        links = (link_of(finding.segments)).tolist()
         keys = [(*kind, link) for link in links] if finding.preference == NONE else [finding.preference]
         index = next((owner[key] for key in keys if key in owner), len(merged))
         if index == len(merged):
@@ -126,12 +128,12 @@ def _merged(network: RoadNetwork, findings: list[Finding]) -> list[Finding]:
     return merged
 
 
-def _names(runs: list[Run]) -> frozenset[str]:
-    return frozenset().union(*(run.signed.names for run in runs))
+def _footprint(road_map: RoadMap, spans: Spans, runs: Iterable[Run]) -> Footprint:
+    return Footprint(spans, *shapes(road_map.links, spans), frozenset().union(*(run.signed.names for run in runs)))
 
 
-def _osm_way_ids(network: RoadNetwork, segments: Ints) -> tuple[int, ...]:
-    return tuple(dict.fromkeys(network._tables.ways.osm_way_id[network._tables.links.way[segments >> 1]].tolist()))
+def _osm_way_ids(road_map: RoadMap, segments: Ints) -> tuple[int, ...]:
+    return tuple(dict.fromkeys(road_map.ways.osm_way_id[road_map.links.way[link_of(segments)]].tolist()))
 
 
 @brief_kernel

@@ -3,12 +3,12 @@
 import numpy as np
 
 from sve_rag.arrays import Flags, is_among
-from sve_rag.explain.results import Cause, Detour
-from sve_rag.network.geometry import Spans
-from sve_rag.network.naming import Namer, Run, lengths_by, namer
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.profile import Trait
-from sve_rag.network.roads import Road
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.layout import Trait
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.names.naming import Namer, Run, lengths_by, namer
+from sve_rag.names.roads import Road
+from sve_rag.results.parts import Cause, Detour
 
 # Routes that touch for less than this, as at a roundabout, have not really met again.
 _MIN_SHARED_M = 150.0
@@ -19,11 +19,11 @@ _RAMP, _MOTORWAY = int(Trait.RAMP), int(Trait.MOTORWAY)
 
 
 def find_detours(
-    network: RoadNetwork, route: Spans, usual: Spans, causes: tuple[Cause, ...], *, only_caused: bool = False
+    road_map: RoadMap, route: Spans, usual: Spans, causes: tuple[Cause, ...], *, only_caused: bool = False
 ) -> tuple[Detour, ...]:
     """Return the detours in driving order. `only_caused` leaves out those that pass no cause, if any does."""
-    names, segments = namer(network), route.segment
-    blamed = frozenset().union(*(cause._names for cause in causes if cause.notable or cause is causes[0]))
+    names, segments = namer(road_map), route.segment
+    blamed = frozenset().union(*(cause.footprint.names for cause in causes if cause.notable or cause is causes[0]))
     position = {segment: index for index, segment in enumerate(usual.segment.tolist())}
     detours, caused = [], []
     for start, end in _stretches(~is_among(segments, usual.segment), route):
@@ -31,7 +31,7 @@ def find_detours(
         after = int(segments[end]) if end < len(segments) else None
         skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))
         detours.append(_detour(names, route.select(slice(start, end)), skipped, before, after, blamed, causes))
-        if only_caused and any(is_among(c._spans.segment, skipped.segment).any() for c in causes):
+        if only_caused and any(is_among(c.footprint.spans.segment, skipped.segment).any() for c in causes):
             caused.append(detours[-1])
     return tuple(caused or detours)
 

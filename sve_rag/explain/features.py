@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Ints, kernel, leaf_kernel, wide
-from sve_rag.network.tables import Segments, Singles
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import Segments, Singles
 from sve_rag.traffic.delays import Delays
 
 # Traffic is heavy at this ratio of delay to usual time, which is about 60% of the usual speed.
@@ -45,8 +46,10 @@ def _severity(delays: Delays, roads: Segments, segment: int) -> int:
 def _neighbour(delays: Delays, roads: Segments, length_m: Singles, along: Ints, segment: int) -> int:
     """Return the next segment of the same jam or closure, or NONE. A jam may have a gap at a junction."""
     closed, gap_m, other = delays.delay_ms[segment] == np.inf, 0.0, along[segment]
-    while other != NONE and delays.delay_ms[other] == 0 and not closed and gap_m + length_m[other >> 1] <= _MAX_GAP_M:
-        gap_m, other = gap_m + length_m[other >> 1], along[other]
+    while (
+        other != NONE and delays.delay_ms[other] == 0 and not closed and gap_m + length_m[link_of(other)] <= _MAX_GAP_M
+    ):
+        gap_m, other = gap_m + length_m[link_of(other)], along[other]
     continues = other != NONE and delays.delay_ms[other] > 0 and (delays.delay_ms[other] == np.inf) == closed
     return wide(other) if continues else NONE
 
@@ -77,7 +80,7 @@ def grow_features(
         while position < len(run):
             severity, end, block_m = _severity(delays, roads, run[position]), position, 0.0
             while end < len(run) and _severity(delays, roads, run[end]) == severity:
-                block_m, end = block_m + length_m[run[end] >> 1], end + 1
+                block_m, end = block_m + length_m[link_of(run[end])], end + 1
             background = severity == _MILD and block_m > _MAX_TAIL_M
             if background or after_background:
                 first.append(first[-1])

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs, is_among
-from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.features import Features, grow_features
-from sve_rag.explain.rivals import Rivals
-from sve_rag.explain.trip import Trip
-from sve_rag.network.geometry import Spans
-from sve_rag.network.network import RoadNetwork
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.routing.costs import Costs, Path
+from sve_rag.routing.rivals import Rivals
+from sve_rag.routing.trip import Trip
 from sve_rag.solver.groups import irreducible_groups
 from sve_rag.solver.sve import DEFAULT_TAU, named_tau, solve_corridor
 
@@ -63,8 +64,14 @@ def off_route(rivals: Rivals, route: Path) -> Rivals:
     return rivals._replace(delay=np.where(own, 0, rivals.delay), surcharge=np.where(own, 0, rivals.surcharge))
 
 
-def find_causes(network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path) -> tuple[list[Finding], Support]:
-    """Return an irreducible set of findings that lifts every rival to the corridor's length."""
+def find_causes(road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path) -> tuple[list[Finding], Support]:
+    """Return an irreducible set of findings that lifts every rival to the corridor's length.
+
+    The SVE's raised arcs suffice, so the whole features around them do too. Each feature, and each preference, is a
+    group. Clearing a group only shortens rivals, so one that is needed at its turn is still needed at the end: a
+    single pass, from the least worth naming, leaves an irreducible set. The rival that needs a group shows where
+    the trip would meet it.
+    """
     corridor, spans, lower, delay, surcharge, preference = rivals
     upper = lower + delay + surcharge
     tau = named_tau(DEFAULT_TAU, lower, upper)
@@ -75,11 +82,11 @@ def find_causes(network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path)
     support = Support(spans.segment[raised], added[raised], float(tau[raised] @ added[raised]))
 
     seeds = np.concatenate([support.segment, usual.spans.segment])
-    features, found = _grow(network, costs, seeds, np.concatenate([spans.segment, usual.spans.segment]))
+    features, found = _grow(road_map, costs, seeds, np.concatenate([spans.segment, usual.spans.segment]))
     feature, usual_feature = np.where(delay > 0, found[: len(lower)], NONE), found[len(lower) :]
     feature_count = len(features.heavy)
     order = _clearing_order(
-        network, features, feature, raised, delay, _totals(usual_feature, usual.delay_ms, feature_count)
+        road_map, features, feature, raised, delay, _totals(usual_feature, usual.delay_ms, feature_count)
     )
     # Preferences come last, so that they are kept rather than a jam on a road that is avoided anyway.
     place_in_order = np.full(feature_count + 1, NONE, np.int32)
@@ -109,20 +116,14 @@ def find_causes(network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path)
     return findings, support
 
 
-def delays_on(network: RoadNetwork, costs: Costs, path: Path, least_ms: float) -> list[Finding]:
+def delays_on(road_map: RoadMap, costs: Costs, path: Path, least_ms: float) -> list[Finding]:
     """Return the features that delay a path by `least_ms` or more, in no particular order."""
     if not path.delay_ms.sum() >= max(least_ms, 1):
         return []
-    features, feature = _grow(network, costs, path.spans.segment[path.delay_ms > 0], path.spans.segment)
+    features, feature = _grow(road_map, costs, path.spans.segment[path.delay_ms > 0], path.spans.segment)
     delay_ms = _totals(feature, path.delay_ms, len(features.heavy))
     return [
-        Finding(
-            features.of(f),
-            path.spans.select(feature == f),
-            float(delay_ms[f]),
-            bool(features.heavy[f]),
-            False,
-        )
+        Finding(features.of(f), path.spans.select(feature == f), float(delay_ms[f]), bool(features.heavy[f]), False)
         for f in np.flatnonzero(delay_ms >= max(least_ms, 1)).tolist()
     ]
 
@@ -140,7 +141,7 @@ def find_cut(trip: Trip, costs: Costs, usual: Path) -> list[Finding]:
     cut: list[Finding] = []
     path: Path | None = usual
     while path is not None:
-        closures = delays_on(trip.network, costs, trip.measure(costs, path.spans), np.inf)
+        closures = delays_on(trip.road_map, costs, trip.measure(costs, path.spans), np.inf)
         assert closures, "every route meets a closure, or the trip would have had one"
         cut += [closure._replace(on_usual_route=path is usual) for closure in closures]
         path = passable(cut)
@@ -150,8 +151,8 @@ def find_cut(trip: Trip, costs: Costs, usual: Path) -> list[Finding]:
     return cut
 
 
-def _grow(network: RoadNetwork, costs: Costs, seeds: Ints, asked: Ints) -> tuple[Features, Ints]:
-    return grow_features(costs.delays, network._tables.segments, network._tables.links.length_m, seeds, asked)
+def _grow(road_map: RoadMap, costs: Costs, seeds: Ints, asked: Ints) -> tuple[Features, Ints]:
+    return grow_features(costs.delays, road_map.segments, road_map.links.length_m, seeds, asked)
 
 
 def _totals(feature: Ints, values: Floats, feature_count: int) -> Floats:
@@ -163,10 +164,10 @@ def _is_notable(heavy: Flags | bool, delay_ms: Floats | float) -> Flags:
 
 
 def _clearing_order(
-    network: RoadNetwork, features: Features, feature: Ints, raised: Longs, delay: Floats, usual_ms: Floats
+    road_map: RoadMap, features: Features, feature: Ints, raised: Longs, delay: Floats, usual_ms: Floats
 ) -> Ints:
     """Order the SVE's features, and the usual route's notable ones, from the least worth naming to the most."""
-    count, ways = len(features.heavy), network._tables.ways
+    count, ways = len(features.heavy), road_map.ways
     on_usual = usual_ms > 0
     supported = np.bincount(feature[raised] + 1, minlength=count + 1)[1:] > 0
     delay_ms = np.where(on_usual, usual_ms, _totals(feature[raised], delay[raised], count))
@@ -175,8 +176,8 @@ def _clearing_order(
     if len(candidates) < 2:
         return candidates.astype(np.int32)
     start = features.segments[features.first[:-1]]
-    way = network._tables.links.way[start >> 1]
-    length_m = np.add.reduceat(network._tables.links.length_m[features.segments >> 1], features.first[:-1])
+    way = road_map.links.way[link_of(start)]
+    length_m = np.add.reduceat(road_map.links.length_m[link_of(features.segments)], features.first[:-1])
     salience = delay_ms * np.where(features.heavy, _HEAVY_SALIENCE, 1)
     keys = (start, length_m / (1 + ways.rank[way]), salience, on_usual, notable)
     return candidates[np.lexsort([key[candidates] for key in keys])].astype(np.int32)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes, find_cut, off_route
-from sve_rag.explain.preferences import NO_PREFERENCES
 from sve_rag.explain.supplied import explainable_causes
-from sve_rag.explain.trip import Trip
-from sve_rag.network.geometry import Spans
+from sve_rag.graph.geometry import Spans
+from sve_rag.routing.costs import Costs, Path
+from sve_rag.routing.preferences import NO_PREFERENCES
+from sve_rag.routing.trip import Trip
 
 _ROUNDING_MS = 100
 
@@ -39,11 +39,11 @@ def explain_leg(trip: Trip, costs: Costs, supplied: Spans | None = None) -> Leg:
     if found := trip.rivals(costs, float(route.weight.sum())):
         usual, rivals = found[0], off_route(found[1], route)
         if supplied is not None:
-            findings, support = explainable_causes(trip.network, costs, rivals, usual, route)
+            findings, support = explainable_causes(trip.road_map, costs, rivals, usual, route)
         elif not has_preferences and usual.now_ms <= route.now_ms:
             route = best = fastest = usual
         else:
-            findings, support = find_causes(trip.network, costs, rivals, usual)
+            findings, support = find_causes(trip.road_map, costs, rivals, usual)
     if costs.by_distance:
         usual = trip.best(by_time, loaded=False) or usual
     return Leg(route, usual, best, fastest, findings, support)

@@ -6,14 +6,16 @@ import numpy as np
 
 from sve_rag.arrays import NONE, Floats, is_among
 from sve_rag.errors import RouteError
-from sve_rag.explain.costs import Costs, Path
 from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes
-from sve_rag.explain.rivals import Rivals
-from sve_rag.network.geometry import Spans, distance_m, steps_m
-from sve_rag.network.matching import match_line
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.snapping import Anchors
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.ids import link_of, opposite
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.ground import distance_m, steps_m
+from sve_rag.matching.lines import match_line
+from sve_rag.matching.snapping import Anchors
 from sve_rag.routes import SuppliedRoute
+from sve_rag.routing.costs import Costs, Path
+from sve_rag.routing.rivals import Rivals
 from sve_rag.solver.digraph import search
 
 _RADIUS_M = 50.0
@@ -30,16 +32,16 @@ class MatchedRoute(NamedTuple):
     off_map_m: float
 
 
-def match_route(network: RoadNetwork, route: SuppliedRoute) -> MatchedRoute:
+def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
     legs, off_map_m = [], 0.0
     for points in (half for leg in route.legs for half in _out_and_back(leg)):
         line_m = float(steps_m(points).sum())
-        matches = match_line(network._tables, points, radius_m=_RADIUS_M)
+        matches = match_line(road_map, points, radius_m=_RADIUS_M)
         matches = [match for match in matches if match.to_m - match.from_m >= min(_MIN_LEG_M, line_m / 2)]
         legs += [match.spans for match in matches]
         off_map_m += line_m - sum(match.to_m - match.from_m for match in matches)
     if not legs:
-        (lat, lon), (south, west, north, east) = route.legs[0][0], network.bounds
+        (lat, lon), (south, west, north, east) = route.legs[0][0], road_map.bounds
         swapped = south <= lon <= north and west <= lat <= east
         remedy = "Its latitudes and longitudes look swapped." if swapped else "Use a map of the route's area."
         raise RouteError(
@@ -49,15 +51,15 @@ def match_route(network: RoadNetwork, route: SuppliedRoute) -> MatchedRoute:
     return MatchedRoute(legs, max(0.0, float(off_map_m)))
 
 
-def leg_ends(network: RoadNetwork, leg: Spans) -> tuple[Anchors, Anchors]:
+def leg_ends(road_map: RoadMap, leg: Spans) -> tuple[Anchors, Anchors]:
     """A rival may set off, and arrive, in any direction."""
-    return _anchors(network, int(leg.segment[0]), leg.start_m[0]), _anchors(
-        network, int(leg.segment[-1]), leg.end_m[-1]
+    return _anchors(road_map, int(leg.segment[0]), leg.start_m[0]), _anchors(
+        road_map, int(leg.segment[-1]), leg.end_m[-1]
     )
 
 
 def explainable_causes(
-    network: RoadNetwork, costs: Costs, rivals: Rivals, usual: Path, route: Path
+    road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path, route: Path
 ) -> tuple[list[Finding], Support]:
     """Lift the rivals as far as traffic can, but with no delay that is too small to explain the route.
 
@@ -71,7 +73,7 @@ def explainable_causes(
         if length <= to_target[source]:
             return [], NO_SUPPORT
         reachable = rivals._replace(corridor=rivals.corridor._replace(length=float(length)))
-        findings, support = find_causes(network, costs, reachable, usual)
+        findings, support = find_causes(road_map, costs, reachable, usual)
         bystanders = [finding for finding in findings if _is_bystander(finding, rivals, upper, route)]
         if not bystanders:
             return findings, support
@@ -82,7 +84,11 @@ def explainable_causes(
 
 
 def _is_bystander(finding: Finding, rivals: Rivals, upper: Floats, route: Path) -> bool:
-    """Compare the finding's rival with the route, over each stretch where they part and the finding lies."""
+    """Whether the finding's delay is too small, wherever it lies, to be why the route goes another way.
+
+    The rival and the route are cut at the segments that they share. On a stretch between two such, the route is
+    longer on a clear day by `gap`. The finding is a cause if the rival's delays there cover enough of that.
+    """
     assert finding.rival is not None
     segments = rivals.spans.segment[finding.rival]
     lower, extra = rivals.lower[finding.rival], (upper - rivals.lower)[finding.rival]
@@ -101,19 +107,15 @@ def _is_bystander(finding: Finding, rivals: Rivals, upper: Floats, route: Path) 
     return True
 
 
-def _anchors(network: RoadNetwork, segment: int, offset_m: float) -> Anchors:
-    tables = network._tables
-    length_m = float(tables.links.length_m[segment >> 1])
-    segments, offsets_m = (
-        np.array([segment, segment ^ 1], np.int32),
-        np.array([offset_m, length_m - offset_m]),
-    )
+def _anchors(road_map: RoadMap, segment: int, offset_m: float) -> Anchors:
+    length_m = float(road_map.links.length_m[link_of(segment)])
+    segments, offsets_m = (np.array([segment, opposite(segment)], np.int32), np.array([offset_m, length_m - offset_m]))
     if offset_m in (0, length_m):
-        junction = tables.segments.end_junction[segment if offset_m else segment ^ 1]
-        leaving = tables.junctions.leaving[slice(*tables.junctions.first_leaving[junction : junction + 2])]
-        segments = np.append(leaving, leaving ^ 1)
-        offsets_m = np.append(np.zeros(len(leaving)), tables.links.length_m[leaving >> 1])
-    drivable = tables.segments.speed_kph[segments] > 0
+        junction = road_map.segments.end_junction[segment if offset_m else opposite(segment)]
+        leaving = road_map.junctions.leaving[slice(*road_map.junctions.first_leaving[junction : junction + 2])]
+        segments = np.append(leaving, opposite(leaving))
+        offsets_m = np.append(np.zeros(len(leaving)), road_map.links.length_m[link_of(leaving)])
+    drivable = road_map.segments.speed_kph[segments] > 0
     return Anchors(segments[drivable], offsets_m[drivable])
 
 

@@ -27,12 +27,7 @@ _CHUNK_BYTES = 2**20
 _MAX_PORT = 65_535
 # These log whole URLs and response headers. A filter applies only to the logger that it is added to.
 _HTTP_LOGGERS = ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy", "httpcore.socks")
-_STATUS_REMEDIES = {
-    401: "check the key",
-    403: "check the key",
-    404: "check the address",
-    429: "ask less often",
-}
+_STATUS_REMEDIES = {401: "check the key", 403: "check the key", 404: "check the address", 429: "ask less often"}
 _transferring = ContextVar("transferring", default=False)
 
 Progress = Callable[[int, int | None], None]
@@ -57,11 +52,7 @@ def redacted(url: str) -> str:
 
 
 def fetch(
-    url: str,
-    *,
-    headers: Mapping[str, str] | None = None,
-    timeout_s: float = 30,
-    max_bytes: int = MAX_FILE_BYTES,
+    url: str, *, headers: Mapping[str, str] | None = None, timeout_s: float = 30, max_bytes: int = MAX_FILE_BYTES
 ) -> bytes:
     """Return the body at `url`. The whole transfer, redirects included, has `timeout_s` to finish.
 

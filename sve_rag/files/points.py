@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sve_rag.files.documents import Json
+from sve_rag.ground import distance_m, steps_m
 
 Points = NDArray[np.float64]
 """Shape (n, 2): latitude and longitude in degrees. NaN stands for a coordinate that could not be read."""
-
-_METRES_PER_DEGREE = 111_195.0
 
 
 def as_points(pairs: Iterable[tuple[float | None, float | None]]) -> Points:
@@ -54,15 +53,8 @@ def in_degrees(points: Points) -> bool:
     return bool((np.abs(points) <= (90, 180)).all())
 
 
-def distances_m(points: Points, others: Points) -> NDArray[np.float64]:
-    """Return flat-earth distances, which are good enough to compare lines and to split them."""
-    north = points[..., 0] - others[..., 0]
-    east = ((points[..., 1] - others[..., 1] + 180) % 360 - 180) * np.cos(np.radians(points[..., 0]))
-    return np.asarray(np.hypot(north, east) * _METRES_PER_DEGREE)
-
-
 def length_m(points: Points) -> float:
-    return float(distances_m(points[:-1], points[1:]).sum())
+    return float(steps_m(points).sum())
 
 
 def joined(parts: Iterable[Points]) -> Points:
@@ -77,7 +69,7 @@ def chained(parts: Iterable[Points], max_gap_m: float) -> list[Points]:
     """Join each part to the one before, if it starts within `max_gap_m` of that one's end."""
     chains: list[list[Points]] = []
     for part in filter(len, parts):
-        if chains and distances_m(chains[-1][-1][-1], part[0]) <= max_gap_m:
+        if chains and distance_m(*chains[-1][-1][-1], *part[0]) <= max_gap_m:
             chains[-1].append(part)
         else:
             chains.append([part])

@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from sve_rag.errors import InputError, PlaceError
 from sve_rag.llm.arguments import TripArguments, describe_faults
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.places import Place, resolve
+from sve_rag.names.places import Place, resolve
+from sve_rag.network import RoadNetwork, road_map_of
 from sve_rag.text import clean, quoted
 
 _MAX_QUERY_CHARS = 500
@@ -23,10 +23,10 @@ _REST_OF_QUESTION = re.compile(
 
 def find_trip(network: RoadNetwork, query: str) -> tuple[Place, Place]:
     """Read "A to B", a question that holds "from A to B", or JSON with an origin and a destination."""
-    errors = []
+    road_map, errors = road_map_of(network), []
     for origin, destination in _readings(query):
         try:
-            return resolve(network, origin), resolve(network, destination)
+            return resolve(road_map, origin), resolve(road_map, destination)
         except PlaceError as error:
             errors.append(error)
         if len(errors) == _MAX_TRIES:

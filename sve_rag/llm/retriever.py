@@ -12,7 +12,8 @@ from sve_rag.errors import InputError
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.llm.queries import find_trip
 from sve_rag.llm.toolkit import OnNetwork
-from sve_rag.rendering.text import Folder, fill, render
+from sve_rag.rendering.filling import fill, render
+from sve_rag.results.answers import Folder
 from sve_rag.text import for_model
 
 

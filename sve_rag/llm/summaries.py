@@ -4,8 +4,9 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from sve_rag.explain.results import Cause, Explanation, Route, WhyNot
-from sve_rag.network.places import Place
+from sve_rag.names.places import Place
+from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.parts import Cause, Route
 from sve_rag.text import clean
 
 _MAX_CAUSES = 3

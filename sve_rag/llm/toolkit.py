@@ -10,9 +10,9 @@ from pydantic import BaseModel, ConfigDict
 
 from sve_rag.llm.arguments import describe_faults
 from sve_rag.llm.contract import EXPLAIN_ROUTE, TOOLS, Setting, run_tool
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork
+from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic
-from sve_rag.traffic.snapshot import Traffic
 
 
 class OnNetwork(BaseModel):

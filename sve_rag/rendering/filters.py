@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from babel import Locale, dates, lists, units
 
-from sve_rag.network.roads import Road
+from sve_rag.names.roads import Road
 from sve_rag.text import for_model, quoted
 
 Length = Literal["long", "short"]

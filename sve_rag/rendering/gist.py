@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from sve_rag.explain.results import Cause, Detour, Explanation, WhyNot
-from sve_rag.network.roads import Road
+from sve_rag.names.roads import Road
+from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.parts import Cause, Detour
 
 _MAX_NAMED = 2
 _MAX_DETOURS = 2
@@ -68,11 +69,11 @@ class Gist:
 
 def gist(result: Explanation | WhyNot) -> Gist:
     mentions = tuple(_mention(result, cause) for cause in result.causes if cause.kind != "preference")
-    named = _leading(mentions)
+    named, preferences = _leading(mentions), tuple(cause for cause in result.causes if cause.kind == "preference")
     said = {mention.cause.label for mention in named}
     if isinstance(result, WhyNot):
         assumed = any(route and route.assumed for route in (result.route, result.alternative))
-        return Gist(named, mentions, others=_others(mentions, said), assumed=assumed)
+        return Gist(named, mentions, others=_others(mentions, said), preferences=preferences, assumed=assumed)
 
     spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
     also = min(map(_unlocated, spoilers), key=lambda mention: mention.cause.road.name is None, default=None)
@@ -87,7 +88,7 @@ def gist(result: Explanation | WhyNot) -> Gist:
         mentions,
         also,
         others=_others(mentions, said),
-        preferences=tuple(cause for cause in result.causes if cause.kind == "preference"),
+        preferences=preferences,
         detours=detours,
         delay=_mention(result, result.delays[0]) if result.delays else None,
         diffuse=len(mentions) > 2 and not mentions[0].cause.notable and delays_s[0] < sum(delays_s) / 2,
@@ -100,12 +101,12 @@ def gist(result: Explanation | WhyNot) -> Gist:
 
 
 def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
-    still_driven = result.route is not None and bool(cause._names & result.route._names)
-    asked_about = isinstance(result, WhyNot) and result.road.name in cause._names
-    until, now = cause.until, result._traffic.at
+    still_driven = result.route is not None and bool(cause.footprint.names & result.route.footprint.names)
+    asked_about = isinstance(result, WhyNot) and result.road.name in cause.footprint.names
+    until, now = cause.until, result.at
     last_day = until and until - timedelta.resolution
     days_left = (last_day.date() - now.astimezone(last_day.tzinfo).date()).days if last_day else None
-    in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result._traffic._timezone
+    in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result.timezone
     located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
     return Mention(cause, located, last_day, days_left, in_utc)
 
@@ -127,7 +128,9 @@ def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
 
 def _same_road(one: Cause, other: Cause) -> bool:
     """Maps spell one ref in several ways, such as "A 43" and "A43"."""
-    names, other_names = ({name.replace(" ", "") for name in (cause.label, *cause._names)} for cause in (one, other))
+    names, other_names = (
+        {name.replace(" ", "") for name in (cause.label, *cause.footprint.names)} for cause in (one, other)
+    )
     return bool(names & other_names)
 
 

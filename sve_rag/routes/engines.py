@@ -6,7 +6,7 @@ from sve_rag.errors import InputError
 from sve_rag.files.documents import Json
 from sve_rag.files.points import Points, from_objects, from_positions, in_degrees, joined
 from sve_rag.routes import polylines
-from sve_rag.routes.legs import cut_at_indices, cut_at_points, most_detailed
+from sve_rag.routes.assembly import cut_at_indices, cut_at_points, most_detailed
 
 _GRAPHHOPPER_REACHED_VIA = 5
 
@@ -26,8 +26,7 @@ def osrm(response: Json, near: Points | None) -> list[Points]:
         piece
         for leg in route["legs"]
         for piece in cut_at_indices(
-            joined(map(step_line, leg["steps"])),
-            (via["geometry_index"].number for via in leg["via_waypoints"]),
+            joined(map(step_line, leg["steps"])), (via["geometry_index"].number for via in leg["via_waypoints"])
         )
     ]
     legs = most_detailed(by_steps, cut_at_points(overview, waypoints[1:-1]))

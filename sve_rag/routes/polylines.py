@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sve_rag.errors import InputError
-from sve_rag.files.points import Points, as_points, distances_m, in_degrees, length_m
+from sve_rag.files.points import Points, as_points, in_degrees, length_m
+from sve_rag.ground import distance_m
 
 SCALES = (1e5, 1e6)
 _ALPHABET = re.compile(r"[?-~]+")
@@ -33,23 +34,23 @@ def decode(text: str, scale: float, dimension_count: int = 2) -> Points:
     return np.asarray(values.reshape(-1, dimension_count)[:, :2].cumsum(axis=0) / scale)
 
 
-def likeliest_scale(text: str, near: Points | None = None, distance_m: float | None = None) -> float:
-    """Choose the precision that starts the line closest to `near`, or else that gives it `distance_m`."""
+def likeliest_scale(text: str, near: Points | None = None, stated_m: float | None = None) -> float:
+    """Choose the precision that starts the line closest to `near`, or else that makes it `stated_m` long."""
     readings = {scale: decode(text, scale) for scale in SCALES}
     scales = [scale for scale in SCALES if len(readings[scale]) and in_degrees(readings[scale])] or SCALES[:1]
     if len(scales) > 1 and near is not None and in_degrees(near):
-        return min(scales, key=lambda scale: float(distances_m(readings[scale][0], near)))
-    return _closest_in_length({scale: readings[scale] for scale in scales}, distance_m) or scales[0]
+        return min(scales, key=lambda scale: float(distance_m(*readings[scale][0], *near)))
+    return _closest_in_length({scale: readings[scale] for scale in scales}, stated_m) or scales[0]
 
 
-def likeliest_dimension_count(text: str, scale: float, last_index: float | None, distance_m: float | None) -> int:
+def likeliest_dimension_count(text: str, scale: float, last_index: float | None, stated_m: float | None) -> int:
     """Choose between two and three values a point, by the stated number of points or else the length."""
     counts: Sequence[int] = [count for count in (2, 3) if value_count(text) % count == 0] or [2]
     for count in counts:
         if value_count(text) // count - 1 == last_index:
             return count
     readings = {float(count): decode(text, scale, count) for count in counts}
-    return int(_closest_in_length(readings, distance_m) or counts[0])
+    return int(_closest_in_length(readings, stated_m) or counts[0])
 
 
 def unescaped(text: str) -> str:
@@ -59,10 +60,10 @@ def unescaped(text: str) -> str:
     return single if all_doubled and value_count(single) % 2 == 0 else text
 
 
-def _closest_in_length(readings: dict[float, Points], distance_m: float | None) -> float | None:
-    if not distance_m:
+def _closest_in_length(readings: dict[float, Points], stated_m: float | None) -> float | None:
+    if not stated_m:
         return None
-    return min(readings, key=lambda key: abs(length_m(readings[key]) - distance_m))
+    return min(readings, key=lambda key: abs(length_m(readings[key]) - stated_m))
 
 
 def _values(text: str) -> NDArray[np.int64]:

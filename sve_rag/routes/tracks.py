@@ -7,16 +7,8 @@ import numpy as np
 
 from sve_rag.errors import InputError
 from sve_rag.files.documents import Json
-from sve_rag.files.points import (
-    Points,
-    as_points,
-    chained,
-    distances_m,
-    geojson_features,
-    geojson_parts,
-    in_degrees,
-    joined,
-)
+from sve_rag.files.points import Points, as_points, chained, geojson_features, geojson_parts, in_degrees, joined
+from sve_rag.ground import distance_m
 
 _SAME_PLACE_M = 100.0
 _ON_THE_MAP_M = 200_000.0
@@ -66,7 +58,7 @@ def _one_route(lines: list[Points], if_none: str) -> Points:
     routes = chained(lines, _SAME_PLACE_M)
     if not routes:
         raise InputError(if_none)
-    if any((distances_m(route[[0, -1]], routes[0][[0, -1]]) > _SAME_PLACE_M).any() for route in routes):
+    if any((distance_m(*route[[0, -1]].T, *routes[0][[0, -1]].T) > _SAME_PLACE_M).any() for route in routes):
         raise InputError(f"its {len(routes)} lines neither join up nor share their ends; keep only the route")
     return routes[0]
 
@@ -76,6 +68,6 @@ def _refuse_swapped(line: Points, near: Points | None, remedy: str) -> None:
     if not len(line) or not in_degrees(swapped):
         return
     if not in_degrees(line) or (
-        near is not None and distances_m(swapped, near).min() < _ON_THE_MAP_M < distances_m(line, near).min() / 2
+        near is not None and distance_m(*swapped.T, *near).min() < _ON_THE_MAP_M < distance_m(*line.T, *near).min() / 2
     ):
         raise InputError(f"latitude and longitude seem to be swapped; {remedy}")

@@ -131,9 +131,7 @@ def _importance(overlay: _Overlay, witness: _Witness, level: Ints, vertex: int) 
 @kernel
 def _contract(tail: Ints, head: Ints, weight: Ints, vertex_count: int) -> tuple[Ints, Ints, Ints]:
     overlay = _Overlay(
-        np.full(2 * vertex_count, NONE, np.int32),
-        np.empty((4 * len(tail), 3), np.int32),
-        np.zeros(1, np.int64),
+        np.full(2 * vertex_count, NONE, np.int32), np.empty((4 * len(tail), 3), np.int32), np.zeros(1, np.int64)
     )
     for arc in range(len(tail)):
         if tail[arc] != head[arc]:
@@ -196,11 +194,7 @@ def _flatten(overlay: _Overlay) -> tuple[Ints, Ints, Ints]:
     for owner in range(len(overlay.first)):
         row = overlay.first[owner]
         while row != NONE:
-            lists[count], other[count], weight[count] = (
-                owner,
-                overlay.rows[row, _OTHER],
-                overlay.rows[row, _WEIGHT],
-            )
+            lists[count], other[count], weight[count] = (owner, overlay.rows[row, _OTHER], overlay.rows[row, _WEIGHT])
             count += 1
             row = overlay.rows[row, _NEXT]
     return lists[:count], other[:count], weight[:count]

@@ -47,7 +47,7 @@ def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source:
             continue
         renumbered[vertex], potential[vertex_count] = vertex_count, to_target[vertex]
         vertex_count += 1
-        arc = graph.first_out[vertex]
+        arc = graph.out_list[vertex]
         while arc != NONE:
             arcs[arc_count] = arc
             arc_count += from_source[vertex] + lower[arc] + to_target[graph.head[arc]] < bound
@@ -65,7 +65,7 @@ def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source:
 def find_corridor(graph: Digraph, lower: Floats, source: int, target: int, length: float) -> Corridor:
     """Cut out the corridor with two searches of half the length, which cover less ground than one whole."""
     radius = length / 2
-    to_target = search(reverse(graph), lower, target, NONE, np.zeros(len(graph.first_out)), radius).distance
+    to_target = search(reverse(graph), lower, target, NONE, np.zeros(len(graph.out_list)), radius).distance
     for vertex in range(len(to_target)):
         to_target[vertex] = min(to_target[vertex], radius)
     from_source = search(graph, lower, source, NONE, to_target, shorter_than(length)).distance

@@ -13,9 +13,9 @@ class Digraph(NamedTuple):
 
     tail: Ints
     head: Ints
-    first_out: Ints
+    out_list: Ints
     next_out: Ints
-    first_in: Ints
+    in_list: Ints
     next_in: Ints
 
 
@@ -29,17 +29,17 @@ class Tree(NamedTuple):
 
 @kernel
 def digraph(tail: Ints, head: Ints, vertex_count: int) -> Digraph:
-    first_out, first_in = np.full(vertex_count, NONE, np.int32), np.full(vertex_count, NONE, np.int32)
+    out_list, in_list = np.full(vertex_count, NONE, np.int32), np.full(vertex_count, NONE, np.int32)
     next_out, next_in = np.empty(len(tail), np.int32), np.empty(len(tail), np.int32)
     for arc in range(len(tail) - 1, -1, -1):
-        next_out[arc], first_out[tail[arc]] = first_out[tail[arc]], arc
-        next_in[arc], first_in[head[arc]] = first_in[head[arc]], arc
-    return Digraph(tail, head, first_out, next_out, first_in, next_in)
+        next_out[arc], out_list[tail[arc]] = out_list[tail[arc]], arc
+        next_in[arc], in_list[head[arc]] = in_list[head[arc]], arc
+    return Digraph(tail, head, out_list, next_out, in_list, next_in)
 
 
 @kernel
 def reverse(graph: Digraph) -> Digraph:
-    return Digraph(graph.head, graph.tail, graph.first_in, graph.next_in, graph.first_out, graph.next_out)
+    return Digraph(graph.head, graph.tail, graph.in_list, graph.next_in, graph.out_list, graph.next_out)
 
 
 @kernel
@@ -48,7 +48,7 @@ def search(graph: Digraph, weight: Floats, source: int, target: int, potential: 
 
     `potential` is a consistent lower bound on the distance that remains.
     """
-    vertex_count = len(graph.first_out)
+    vertex_count = len(graph.out_list)
     tree = Tree(np.full(vertex_count, np.inf), np.empty(vertex_count, np.int32), np.empty(vertex_count, np.int32))
     keys, items = np.empty(len(weight) + 1), np.empty(len(weight) + 1, np.int32)
     done = np.zeros(vertex_count, np.bool_)
@@ -66,7 +66,7 @@ def search(graph: Digraph, weight: Floats, source: int, target: int, potential: 
         count += 1
         if vertex == target:
             break
-        arc = graph.first_out[vertex]
+        arc = graph.out_list[vertex]
         while arc != NONE:
             head, distance = graph.head[arc], tree.distance[vertex] + weight[arc]
             if distance < tree.distance[head] and distance + potential[head] < bound and not done[head]:

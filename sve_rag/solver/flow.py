@@ -40,13 +40,7 @@ class _Round(NamedTuple):
 
 @leaf_kernel
 def _search(
-    graph: Digraph,
-    residual: _Residual,
-    potential: Floats,
-    scratch: _Round,
-    start: int,
-    goal: int,
-    slack: float,
+    graph: Digraph, residual: _Residual, potential: Floats, scratch: _Round, start: int, goal: int, slack: float
 ) -> tuple[float, int]:
     """Shift the potentials by the reduced distance to `goal`, at most `slack`. Return it, and the work done.
 
@@ -76,12 +70,12 @@ def _search(
         potential[vertex] = base
         if vertex == goal:
             break
-        arc, removing = graph.first_out[vertex], False
+        arc, removing = graph.out_list[vertex], False
         while True:
             if arc == NONE:
                 if removing or not residual.has_flow[vertex]:
                     break
-                arc, removing = graph.first_in[vertex], True
+                arc, removing = graph.in_list[vertex], True
                 continue
             other = graph.tail[arc] if removing else graph.head[arc]
             cost = residual.remove_cost[arc] if removing else residual.add_cost[arc]
@@ -164,7 +158,7 @@ def _augment(graph: Digraph, residual: _Residual, step: Ints, start: int, goal: 
 def min_cost_flow(corridor: Corridor, lower: Floats, upper: Floats, tau: Floats) -> tuple[bool, Floats, Floats]:
     """Return whether a valid explanation exists, its weights, and the flow that proves them optimal."""
     graph, source, target = corridor.graph, corridor.source, corridor.target
-    vertex_count, arc_count = len(graph.first_out), len(lower)
+    vertex_count, arc_count = len(graph.out_list), len(lower)
     residual = _Residual(
         lower,
         upper,

@@ -45,11 +45,7 @@ def irreducible_groups(
     tree = search(graph, weights, source, NONE, to_target, bound)
     most = (1 + len(group)) * arc_count + 1
     changes = _Changes(
-        np.empty(most),
-        np.empty(most, np.int32),
-        np.empty(most, np.int32),
-        np.empty(most),
-        np.empty(most, np.int32),
+        np.empty(most), np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most), np.empty(most, np.int32)
     )
     first, witnesses = np.zeros(group_count + 1, np.int32), [np.int32(0)][:0]
     for candidate in range(group_count):
@@ -104,7 +100,7 @@ def _propagate(
         elif size and items[0] != target:
             key, vertex = keys[0], items[0]
             size, seed_count = pop(keys, items, size), len(cheaper) + 1
-            arc = graph.first_out[vertex] if key <= distance[vertex] + to_target[vertex] else NONE
+            arc = graph.out_list[vertex] if key <= distance[vertex] + to_target[vertex] else NONE
         else:
             return change_count
         if arc == NONE:

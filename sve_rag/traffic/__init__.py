@@ -2,9 +2,9 @@
 
 from sve_rag.traffic.events import Event, Line, NodePair, Period, Stretch, Way
 from sve_rag.traffic.feeds import read_events
+from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic
 from sve_rag.traffic.report import SourceReport, TrafficReport
-from sve_rag.traffic.snapshot import Traffic
 
 __all__ = [
     "Event",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Floats, Ints, frozen, inline_kernel, kernel, leaf_kernel
-from sve_rag.network.tables import Singles
+from sve_rag.graph.layout import Singles
 
 
 class Claims(NamedTuple):
@@ -126,9 +126,6 @@ def _resolve(claims: Claims, is_assumed: Flags, has_story: Flags, delays: Delays
                 delays.story[count] = claims.note[teller[cut]] if fits else delays.note[count]
                 total_ms += (cuts_m[cut + 1] - cuts_m[cut]) * delays.pace[count]
                 count += 1
-        delays.first_piece[segment], delays.delay_ms[segment] = (
-            first if count > first else 0,
-            np.rint(total_ms),
-        )
+        delays.first_piece[segment], delays.delay_ms[segment] = (first if count > first else 0, np.rint(total_ms))
     delays.segment[count] = NONE
     return count + 1

@@ -93,3 +93,14 @@ class SpeedRows(NamedTuple):
     from_osm_node_id: NDArray[np.int64]
     to_osm_node_id: NDArray[np.int64]
     speed_kph: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One source's records. `published` is the feed's own time, and `next_page` the address of more, if it says."""
+
+    name: str
+    format: str
+    records: list[Event] | SpeedRows
+    published: datetime | None = None
+    next_page: str | None = None

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, tzinfo
 from os import PathLike
 from typing import Any, Self
@@ -13,10 +13,11 @@ from sve_rag.errors import FeedError, InputError, SveRagError
 from sve_rag.files.content import MAX_FILE_BYTES
 from sve_rag.files.dates import time_zone
 from sve_rag.files.download import fetch, is_url, redacted
-from sve_rag.network.network import RoadNetwork
+from sve_rag.network import RoadNetwork, road_map_of
 from sve_rag.traffic.events import SpeedRows
 from sve_rag.traffic.feeds import Feed, read_feed
-from sve_rag.traffic.snapshot import Traffic
+from sve_rag.traffic.fixed import Traffic, snapshot_of, traffic_of
+from sve_rag.traffic.snapshot import Snapshot
 
 LiveSource = str | PathLike[str] | tuple[str, Mapping[str, str]]
 """A path, a URL, or a URL with its own headers."""
@@ -55,7 +56,7 @@ class LiveTraffic:
         if headers and len(hosts) > 1:
             raise InputError("These headers would go to several hosts. Give each source as (url, headers).")
         self._watched = [_Watched(*s) if isinstance(s, tuple) else _Watched(s, headers) for s in sources]
-        self._network, self._timezone = network, time_zone(timezone)
+        self._map, self._timezone = road_map_of(network), time_zone(timezone)
         self._timeout_s, self._max_bytes = timeout_s, max_bytes
         self._refreshing, self._stopped = threading.Lock(), threading.Event()
         self._errors: tuple[str, ...] = ()
@@ -91,9 +92,7 @@ class LiveTraffic:
                     failed_since.append(watched.read_at)
                     _log.warning("Keeping the traffic of %s. %s", f"{watched.read_at:%H:%M:%S} UTC", error)
             # Old content is placed afresh too, so that its events still start and end on time.
-            snapshot = self._placed()
-            snapshot._stale_since = min(failed_since, default=None)
-            self._snapshot, self._errors = snapshot, tuple(errors)
+            self._snapshot, self._errors = self._placed(min(failed_since, default=None)), tuple(errors)
             return not errors
 
     def stop(self) -> None:
@@ -118,8 +117,9 @@ class LiveTraffic:
             raise FeedError(f"{feed.name}: it is empty, where {watched.feed.format} data was expected")
         watched.feed, watched.read_at = feed, datetime.now(UTC)
 
-    def _placed(self) -> Traffic:
-        return Traffic(self._network, timezone=self._timezone)._with(watched.feed for watched in self._watched)
+    def _placed(self, stale_since: datetime | None = None) -> Traffic:
+        clear = Snapshot(self._map, datetime.now(self._timezone or UTC), self._timezone, stale_since=stale_since)
+        return traffic_of(clear.with_feeds(watched.feed for watched in self._watched))
 
     def _keep_fresh(self, interval_s: float) -> None:
         while not self._stopped.wait(interval_s):
@@ -128,7 +128,8 @@ class LiveTraffic:
             except Exception:
                 # The thread must outlive any one failure, and the snapshot must admit its age.
                 _log.exception("The traffic could not be refreshed.")
-                self._snapshot._stale_since = self._snapshot._stale_since or self._snapshot.at
+                last = snapshot_of(self._snapshot)
+                self._snapshot = traffic_of(replace(last, stale_since=last.stale_since or last.at))
 
     def __enter__(self) -> Self:
         return self
@@ -138,6 +139,9 @@ class LiveTraffic:
 
     def __repr__(self) -> str:
         return f"<LiveTraffic of {len(self._watched)} sources, {self.age_s:.0f} s old>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise InputError("A LiveTraffic cannot leave its process. Send its .snapshot, or make one in each process.")
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
@@ -155,15 +159,12 @@ def _without_secrets(message: str, url: str, headers: Mapping[str, str] | None) 
     return message
 
 
-def current(network: RoadNetwork, traffic: Traffic | LiveTraffic | None) -> Traffic:
+def current(network: RoadNetwork, traffic: Traffic | LiveTraffic | None) -> Snapshot:
     """Return the snapshot that one query is to use."""
-    if not isinstance(network, RoadNetwork):
-        raise InputError(f"Expected a RoadNetwork, not {type(network).__name__}. Use RoadNetwork.open(path).")
+    road_map = road_map_of(network)
     if traffic is None:
-        return network._helper(Traffic)
-    snapshot = traffic.snapshot if isinstance(traffic, LiveTraffic) else traffic
-    if not isinstance(snapshot, Traffic):
-        raise InputError(f"Expected a Traffic, not {type(traffic).__name__}. Use Traffic.read(network, path).")
-    if not network._is_same(snapshot._network):
+        return road_map.helper(Snapshot)
+    snapshot = snapshot_of(traffic.snapshot if isinstance(traffic, LiveTraffic) else traffic)
+    if snapshot.road_map is not road_map and snapshot.road_map.fingerprint != road_map.fingerprint:
         raise InputError("This traffic was read for another network. Read it again with Traffic.read(network, ...).")
     return snapshot

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 
@@ -14,6 +15,12 @@ class SourceReport:
     format: str
     read: int
     reasons: Mapping[str, int]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reasons", MappingProxyType(dict(self.reasons)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SourceReport, tuple((vars(self) | {"reasons": dict(self.reasons)}).values())
 
     @property
     def skipped(self) -> int:

@@ -7,6 +7,7 @@ import pytest
 
 from sve_rag import render, retrieve
 from sve_rag.solver import solve
+from sve_rag.traffic.fixed import snapshot_of
 from tools.planting import KINDS, planted_trips
 from tools.promises import Oracle, broken_promises
 
@@ -41,5 +42,5 @@ def test_the_check_notices_a_missing_cause_and_a_spare_one(demo_network):
 def test_the_accelerated_search_finds_the_plain_solvers_optimum(network, kind):
     for planted in islice(planted_trips(network, kind, seed=11, least_m=800), 3):
         oracle = Oracle(network, planted.origin, planted.destination)
-        plain = solve(*oracle.instance(planted.traffic._delays.delay_ms, planted.explanation.route))
+        plain = solve(*oracle.instance(snapshot_of(planted.traffic).delays.delay_ms, planted.explanation.route))
         assert planted.explanation.sve.valuation == pytest.approx(plain.valuation, rel=1e-3)

@@ -4,41 +4,9 @@ import copy
 
 from hypothesis import strategies as st
 
-ODD_VALUES = [
-    None,
-    True,
-    0,
-    -1,
-    1e308,
-    -1e308,
-    10**400,
-    float("nan"),
-    "",
-    "x",
-    "??",
-    "\ud800",
-    [],
-    {},
-    [[]],
-    [None],
-]
+ODD_VALUES = [None, True, 0, -1, 1e308, -1e308, 10**400, float("nan"), "", "x", "??", "\ud800", [], {}, [[]], [None]]
 ODD_VALUES += ["0001-01-01", "9999-12-31T23:59:59-23:00", "1e999", [1e308, -1e308], {"type": "Point"}]
-ODD_BYTES = [
-    b"",
-    b"\0",
-    b"\xff",
-    b'"',
-    b",",
-    b";",
-    b"\n",
-    b"\r",
-    b"-",
-    b"9" * 30,
-    b"e99",
-    b"nan",
-    b"\xc2\xb2",
-    b".",
-]
+ODD_BYTES = [b"", b"\0", b"\xff", b'"', b",", b";", b"\n", b"\r", b"-", b"9" * 30, b"e99", b"nan", b"\xc2\xb2", b"."]
 
 
 def _slots(value):

@@ -31,8 +31,7 @@ def test_ids_with_all_their_digits(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
-    [("1.19E+10", "rounded by a spreadsheet"), ("12.5", "not an id"), ("9" * 19, "too large")],
+    ("text", "message"), [("1.19E+10", "rounded by a spreadsheet"), ("12.5", "not an id"), ("9" * 19, "too large")]
 )
 def test_damaged_ids(text, message):
     with pytest.raises(InputError, match=message):

@@ -83,8 +83,7 @@ async def test_concurrent_calls(demo_network, demo_traffic):
 
 
 @pytest.mark.parametrize(
-    "query",
-    ["Seattle to Redmond", "Why is my drive from Seattle to Redmond different today?", json.dumps(TRIP)],
+    "query", ["Seattle to Redmond", "Why is my drive from Seattle to Redmond different today?", json.dumps(TRIP)]
 )
 def test_a_document_for_each_cause(demo_network, demo_traffic, query):
     (document,) = RouteCauseRetriever(network=demo_network, traffic=demo_traffic).invoke(query)

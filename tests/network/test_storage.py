@@ -1,5 +1,6 @@
 import bz2
 import gzip
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 
 from sve_rag import RoadNetwork, SveRagError, Traffic, render, retrieve
 from sve_rag.bundled import DEMO
-from sve_rag.network.storage import FORMAT_VERSION, MAGIC
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.storage import FORMAT_VERSION, MAGIC
+from sve_rag.network import road_map_of
 
 OSM = (DEMO / "lake-washington.osm").read_bytes()
 
@@ -20,8 +23,8 @@ def saved(demo_network, tmp_path):
 
 def test_a_saved_network_opens_whole(demo_network, demo_traffic, saved):
     opened = RoadNetwork.open(saved)
-    for group, original in zip(opened._tables, demo_network._tables, strict=True):
-        assert all(map(np.array_equal, group, original))
+    for name in (field.name for field in fields(RoadMap) if field.name != "path"):
+        assert all(map(np.array_equal, getattr(road_map_of(opened), name), getattr(road_map_of(demo_network), name)))
     assert "I-90" in render(retrieve(opened, "Seattle", "Redmond", demo_traffic))
     assert [path.name for path in saved.parent.iterdir()] == [saved.name]
 

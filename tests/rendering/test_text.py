@@ -33,7 +33,7 @@ def test_a_new_language_is_a_new_folder(explanation, tmp_path):
         ("{{ minutes_saved }}", "'minutes_saved' is undefined"),
         ("{% if %}", "line 1"),
         ("{{ explanation.__class__.__mro__ }}", "unsafe"),
-        ("{{ explanation._traffic }}", "unsafe"),
+        ("{{ explanation._painter }}", "unsafe"),
     ],
 )
 def test_a_faulty_template_is_an_error(explanation, tmp_path, text, cause):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from sve_rag.errors import RouteError
-from sve_rag.files.points import distances_m, length_m
+from sve_rag.files.points import length_m
+from sve_rag.ground import distance_m
 from sve_rag.routes import read_route
 
 # Format, number of legs, first point, and the distance in metres that the response states.
@@ -50,10 +51,7 @@ def test_gpx_tracks(shared, name, point_count, start):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [
-        ("google_directions/zero_results.json", "ZERO_RESULTS"),
-        ("valhalla/mapzen_no_route.json", "Cannot find"),
-    ],
+    [("google_directions/zero_results.json", "ZERO_RESULTS"), ("valhalla/mapzen_no_route.json", "Cannot find")],
 )
 def test_no_route_is_refused_in_the_engines_words(shared, name, words):
     with pytest.raises(RouteError, match=f'the engine returned no route: "{words}'):
@@ -70,4 +68,4 @@ def test_planted_cases_run_between_their_ends(shared, city, engine):
         route = read_route(folder / f"{case['case']}.{engine}.json")
         (leg,) = route.legs
         assert route.format == engine
-        assert distances_m(leg[[0, -1]], np.array([case["origin"], case["destination"]])).max() < 200
+        assert distance_m(*leg[[0, -1]].T, *np.array([case["origin"], case["destination"]]).T).max() < 200

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sve_rag.network.geometry import distance_m
+from sve_rag.ground import distance_m
 from sve_rag.solver.digraph import digraph
 from tests.solver.graphs import distance
 from tools.paper_experiments import closure_table, incident_table, run_set

@@ -4,8 +4,8 @@ import pytest
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sve_rag.network.network import RoadNetwork
-from sve_rag.network.tables import arc_tails
+from sve_rag.graph.layout import arc_tails
+from sve_rag.network import RoadNetwork, road_map_of
 from tools.synthetic_map import main
 
 SIDE = 4
@@ -29,10 +29,7 @@ def village(tmp_path, monkeypatch):
 
 def contents(path):
     return {
-        (entity.type_str(), entity.id): (
-            str(entity.location if entity.is_node() else entity.nodes),
-            dict(entity.tags),
-        )
+        (entity.type_str(), entity.id): (str(entity.location if entity.is_node() else entity.nodes), dict(entity.tags))
         for entity in osmium.FileProcessor(path)
     }
 
@@ -48,9 +45,9 @@ def test_a_small_map_is_a_corner_of_a_connected_large_one(village, tmp_path):
     assert any("bridge" in tags for _, tags in whole.values())
 
     network = RoadNetwork.open(large)
-    turns, segments = network._tables.turns, network._tables.segments
+    turns, segments = road_map_of(network).turns, road_map_of(network).segments
     graph = sparse.csr_array((np.ones(len(turns.head)), (arc_tails(turns), turns.head)), (len(segments.zone),) * 2)
     component = connected_components(graph, connection="strong")[1]
-    is_copied = np.repeat(network._tables.ways.osm_way_id[network._tables.links.way] % 10**8 <= 2 * SIDE, 2)
+    is_copied = np.repeat(road_map_of(network).ways.osm_way_id[road_map_of(network).links.way] % 10**8 <= 2 * SIDE, 2)
     assert network.segment_count >= 500
     assert len(set(component[is_copied])) == 1

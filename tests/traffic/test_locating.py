@@ -3,10 +3,11 @@ from math import inf
 import numpy as np
 import pytest
 
-from sve_rag.network.naming import namer
+from sve_rag.names.naming import namer
+from sve_rag.network import road_map_of
 from sve_rag.traffic import Event, Line, Stretch
-from sve_rag.traffic.located import NO_DIRECTION, NO_ROAD
-from sve_rag.traffic.locating import locate
+from sve_rag.traffic.placing.extents import NO_DIRECTION, NO_ROAD
+from sve_rag.traffic.placing.locations import locate
 from tests.sketch import STEP_DEG
 
 
@@ -67,5 +68,8 @@ def test_a_line_that_only_crosses_a_road_closes_nothing(town):
 @pytest.mark.parametrize(("start", "end", "heading"), [("299", "302", "north"), ("302", "299", "south")])
 def test_a_stretch_between_exits_lies_on_the_carriageway_that_leads_there(real_map, start, end, heading):
     network = real_map("portland")
-    ((spans, _),) = locate(network, Stretch("I-5", f"Exit {start}", f"Exit {end}"))
-    assert (namer(network).heading(spans.segment), spans.length_m.sum()) == (heading, pytest.approx(3850, abs=200))
+    ((spans, _),) = locate(road_map_of(network), Stretch("I-5", f"Exit {start}", f"Exit {end}"))
+    assert (namer(road_map_of(network)).heading(spans.segment), spans.length_m.sum()) == (
+        heading,
+        pytest.approx(3850, abs=200),
+    )

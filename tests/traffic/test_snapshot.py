@@ -6,8 +6,8 @@ import pytest
 from sve_rag import SveRagError, Traffic, retrieve
 from sve_rag.errors import TrafficWarning
 from sve_rag.traffic import Event, Line, Stretch, Way
-from sve_rag.traffic.located import NO_PAIR, OFF_MAP, WRONG_WAY
-from sve_rag.traffic.placing import NOT_NOW
+from sve_rag.traffic.placing.claims import NOT_NOW
+from sve_rag.traffic.placing.extents import NO_PAIR, OFF_MAP, WRONG_WAY
 
 USUAL_S_PER_KM = 60
 

@@ -6,18 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Longs, is_among
-from sve_rag.explain.results import Explanation, Route
-from sve_rag.network.geometry import NO_SPANS, Spans
-from sve_rag.network.naming import namer
-from sve_rag.network.roads import Road
+from sve_rag.arrays import Floats, is_among
+from sve_rag.graph.ids import both_ways
+from sve_rag.names.naming import namer
+from sve_rag.names.roads import Road
+from sve_rag.network import RoadNetwork
+from sve_rag.rendering.filling import environment, render
 from sve_rag.rendering.filters import METRES_PER_MILE, phrase, uses_miles
 from sve_rag.rendering.gist import gist
-from sve_rag.rendering.picture.geojson import lines
 from sve_rag.rendering.picture.labels import Label, place_labels, width_px, wrap
 from sve_rag.rendering.picture.view import WIDTH_PX, View
-from sve_rag.rendering.text import Folder, environment, render
+from sve_rag.results.answers import Explanation, Folder
+from sve_rag.results.parts import Route
 from sve_rag.text import clean
+from sve_rag.traffic.live import current
+from sve_rag.traffic.snapshot import Snapshot
 
 _TITLE_FONT_PX = 19
 _MAX_LABELLED_CAUSES = 5
@@ -46,81 +49,88 @@ class Panel(NamedTuple):
     scale_m: float
 
 
-def to_svg(explanation: Explanation, language: str, folder: Folder | None) -> str:
-    templates = environment(language, folder)
-    words: Any = templates.get_template("legend.j2").module
-    marks, in_miles = list(_marks(explanation, words)), uses_miles(str(templates.globals["locale"]))
-    panels = [_panel(explanation, view, marks, in_miles) for view in _views(explanation, marks)]
-    shown = {role for panel in panels for role, _ in panel.paths}
-    sentence = render(explanation, "brief", language, folder=folder)
-    return templates.get_template("picture.svg.j2").render(
-        sentence=sentence,
-        title_lines=wrap(sentence, _TITLE_FONT_PX, WIDTH_PX),
-        panels=panels,
-        legend=[(role, text, width_px(text, 13)) for role, text in words.roles.items() if role in shown],
-        credit=words.credit,
-        width=WIDTH_PX,
-    )
+class Canvas:
+    """Draws on the streets and traffic of a snapshot, which stays behind when it is pickled."""
+
+    def __init__(self, backdrop: Snapshot | None = None) -> None:
+        self._backdrop = backdrop
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Canvas, ()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Canvas":
+        return self
+
+    def __call__(
+        self, result: Explanation, language: str, folder: Folder | None, network: RoadNetwork | None, as_page: bool
+    ) -> str:
+        backdrop = self._backdrop or (current(network, None) if network else None)
+        templates = environment(language, folder)
+        words: Any = templates.get_template("legend.j2").module
+        marks, in_miles = list(_marks(result, backdrop, words)), uses_miles(str(templates.globals["locale"]))
+        panels = [_panel(backdrop, view, marks, in_miles) for view in _views(result, marks)]
+        shown = {role for panel in panels for role, _ in panel.paths}
+        sentence = render(result, "brief", language, folder=folder)
+        svg = templates.get_template("picture.svg.j2").render(
+            sentence=sentence,
+            title_lines=wrap(sentence, _TITLE_FONT_PX, WIDTH_PX),
+            panels=panels,
+            legend=[(role, text, width_px(text, 13)) for role, text in words.roles.items() if role in shown],
+            credit=words.credit,
+            width=WIDTH_PX,
+        )
+        if not as_page:
+            return svg
+        title, *details = render(result, "detailed", language, folder=folder).splitlines() or [""]
+        return templates.get_template("picture.html.j2").render(title=title, details=details, svg=svg)
 
 
-def to_html(explanation: Explanation, language: str, folder: Folder | None) -> str:
-    title, *details = render(explanation, "detailed", language, folder=folder).splitlines() or [""]
-    page = environment(language, folder).get_template("picture.html.j2")
-    return page.render(title=title, details=details, svg=to_svg(explanation, language, folder))
-
-
-def _marks(explanation: Explanation, words: Any) -> Iterator[Mark]:
+def _marks(explanation: Explanation, backdrop: Snapshot | None, words: Any) -> Iterator[Mark]:
     """From the bottom layer up."""
-    links, route, usual = explanation._traffic._network._tables.links, explanation.route, explanation.usual_route
+    route, usual = explanation.route, explanation.usual_route
 
     def label(text: str) -> str:
         return clean(phrase(text), _MAX_LABEL_CHARS)
 
     if usual and explanation.status != "usual":
-        yield Mark("usual", lines(links, usual._spans))
+        yield Mark("usual", usual.footprint.lines())
     if route:
-        yield Mark("route", lines(links, route._spans))
+        yield Mark("route", route.footprint.lines())
     for delay in explanation.delays[:1] if explanation.status == "usual" else ():
-        yield Mark(delay.kind, lines(links, delay._spans), label(words.cause(delay)))
+        yield Mark(delay.kind, delay.footprint.lines(), label(words.cause(delay)))
     for rank, cause in enumerate(explanation.causes):
         is_labelled = rank == 0 or (rank < _MAX_LABELLED_CAUSES and cause.notable)
-        yield Mark(cause.kind, lines(links, cause._spans), label(words.cause(cause)) if is_labelled else None)
+        yield Mark(cause.kind, cause.footprint.lines(), label(words.cause(cause)) if is_labelled else None)
     for detour in gist(explanation).detours:
-        if detour.road and (found := lines(links, _part_on(explanation, detour.road))):
+        if route and usual and detour.road and (found := _part_on(route, usual, detour.road, backdrop)):
             yield Mark("detour", found, label(words.name(detour.road)))
     for role, place in (("origin", explanation.origin), ("destination", explanation.destination)):
         yield Mark(role, [np.array([[place.lat, place.lon]])], label(place.name or getattr(words, role)))
 
 
-def _apart(route: Route | None, other: Route | None) -> Spans:
-    return route._spans.select(~is_among(route._spans.segment, other._spans.segment)) if route and other else NO_SPANS
-
-
-def _part_on(explanation: Explanation, road: Road) -> Spans:
-    """Where today's route follows `road` away from the usual one."""
-    apart, names = _apart(explanation.route, explanation.usual_route), namer(explanation._traffic._network)
-    signs = [names.signed(segment) for segment in apart.segment.tolist()]
-    on_road = np.array([road in (signed.road, signed.structure) for signed in signs], np.bool_)
-    return apart.select(on_road) if on_road.any() else apart
+def _part_on(route: Route, other: Route, road: Road | None = None, backdrop: Snapshot | None = None) -> list[Floats]:
+    """Where a route runs apart from another: along `road`, if the map is at hand to tell."""
+    segments = route.footprint.spans.segment
+    apart = on_road = ~is_among(segments, other.footprint.spans.segment)
+    if backdrop:
+        signs = map(namer(backdrop.road_map).signed, segments.tolist())
+        on_road = apart & np.array([road in (signed.road, signed.structure) for signed in signs], np.bool_)
+    return route.footprint.lines(on_road if on_road.any() else apart)
 
 
 def _views(explanation: Explanation, marks: list[Mark]) -> list[View]:
-    links, route, usual = explanation._traffic._network._tables.links, explanation.route, explanation.usual_route
+    route, usual = explanation.route, explanation.usual_route
     framed = (mark for mark in marks if mark.role in ("usual", "route") or mark.label)
     whole = View.around(np.concatenate([line for mark in framed for line in mark.lines]))
-    if differences := lines(links, _apart(route, usual)) + lines(links, _apart(usual, route)):
+    if route and usual and (differences := _part_on(route, usual) + _part_on(usual, route)):
         close = View.around(np.concatenate(differences))
         if whole.metres_per_px > _CLOSE_UP_ZOOM * close.metres_per_px:
             return [whole, close]
     return [whole]
 
 
-def _panel(explanation: Explanation, view: View, marks: list[Mark], in_miles: bool) -> Panel:
-    tables = explanation._traffic._network._tables
-    links = view.links(tables)
-    is_main = tables.ways.rank[tables.links.way[links]] <= _LAST_MAIN_RANK
-    ground = {"street": links[~is_main], "main": links[is_main], "other": _slow(explanation, links)}
-    paths = [(role, view.links_path(tables, some)) for role, some in ground.items()]
+def _panel(backdrop: Snapshot | None, view: View, marks: list[Mark], in_miles: bool) -> Panel:
+    paths = _streets(backdrop, view) if backdrop else []
     ends, wanted, drawn = [], [], [np.empty((0, 2))]
     for role, found, label in marks:
         sampled = [view.holds(_sampled(view.project(line))) for line in found]
@@ -139,11 +149,14 @@ def _panel(explanation: Explanation, view: View, marks: list[Mark], in_miles: bo
     return Panel(view.height_px, paths, ends, labels, round(scale_m / view.metres_per_px), scale_m)
 
 
-def _slow(explanation: Explanation, links: Longs) -> Longs:
-    """The links that are markedly slow, or closed, in either direction."""
-    traffic, segments = explanation._traffic, np.add.outer(2 * links, [0, 1])
-    time_ms = traffic._network._tables.segments.time_ms[segments]
-    return np.asarray(links[(traffic._delays.delay_ms[segments] > _SLOW_RATIO * time_ms).any(axis=1)])
+def _streets(backdrop: Snapshot, view: View) -> list[tuple[str, str]]:
+    """The roads in sight, and those that are markedly slow or closed in either direction."""
+    road_map = backdrop.road_map
+    links = view.links(road_map)
+    is_main, segments = road_map.ways.rank[road_map.links.way[links]] <= _LAST_MAIN_RANK, both_ways(links)
+    is_slow = backdrop.delays.delay_ms[segments] > _SLOW_RATIO * road_map.segments.time_ms[segments]
+    shown = {"street": ~is_main, "main": is_main, "other": is_slow.reshape(-1, 2).any(axis=1)}
+    return [(role, view.links_path(road_map, links[some])) for role, some in shown.items()]
 
 
 def _sampled(pixels: Floats) -> Floats:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sve_rag.arrays import Floats, Longs, ranges
-from sve_rag.network.geometry import E7, METRES_PER_DEGREE, coordinates
-from sve_rag.network.spatial import links_in_box
-from sve_rag.network.tables import Tables
+from sve_rag.graph.geometry import E7, coordinates
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.spatial import links_in_box
+from sve_rag.ground import METRES_PER_DEGREE
 
 WIDTH_PX = 900
 _HEIGHTS_PX = (380, 680)
@@ -48,18 +49,18 @@ class View:
     def path(self, lines: Iterable[Floats]) -> str:
         return "".join(_path(self.project(line)) for line in lines)
 
-    def links(self, tables: Tables) -> Longs:
+    def links(self, road_map: RoadMap) -> Longs:
         """The links in sight. Where they are too many, the smallest kinds of road are left out."""
         reach = np.array([self.height_px, WIDTH_PX]) / 2 * self.metres_per_px / _metres_per_degree(self.lat)
         box_e7 = (np.add([self.lat, self.lon], [-reach, reach]).ravel() * E7).tolist()
-        links = np.sort(np.array(links_in_box(tables.boxes, *box_e7), np.int64))
-        rank = tables.ways.rank[tables.links.way[links]]
+        links = np.sort(np.array(links_in_box(road_map.boxes, *box_e7), np.int64))
+        rank = road_map.ways.rank[road_map.links.way[links]]
         rank_count = np.searchsorted(np.cumsum(np.bincount(rank)), _MAX_LINKS)
         return np.asarray(links[rank < max(1, int(rank_count))])
 
-    def links_path(self, tables: Tables, links: Longs) -> str:
-        starts, stops = tables.links.first_point[links], tables.links.first_point[links + 1]
-        pixels = self.project(np.column_stack(coordinates(tables.links, ranges(starts, stops))))
+    def links_path(self, road_map: RoadMap, links: Longs) -> str:
+        starts, stops = road_map.links.first_point[links], road_map.links.first_point[links + 1]
+        pixels = self.project(np.column_stack(coordinates(road_map.links, ranges(starts, stops))))
         return "".join(map(_path, np.split(pixels, np.cumsum(stops - starts)[:-1]))) if len(links) else ""
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any
@@ -13,22 +13,13 @@ from sve_rag.files.dates import time_zone
 from sve_rag.files.documents import Json
 from sve_rag.files.download import is_url, redacted
 from sve_rag.text import clean
-from sve_rag.traffic.events import Event, NodePair, SpeedRows
+from sve_rag.traffic.events import Event, Feed, NodePair, SpeedRows
 from sve_rag.traffic.feeds.detect import read_content, read_json
 
 __all__ = ["Feed", "Source", "read_events", "read_feed"]
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any] | list[Any]
 """A file's path, its content as bytes, or parsed JSON."""
-
-
-@dataclass(frozen=True)
-class Feed:
-    """One source's records. `format` is osrm, csv, geojson, wzdx, tomtom, here, waze or datex2."""
-
-    name: str
-    format: str
-    records: list[Event] | SpeedRows
 
 
 def read_feed(source: Source, *, name: str | None = None, timezone: tzinfo | None = None) -> Feed:
@@ -46,9 +37,9 @@ def read_feed(source: Source, *, name: str | None = None, timezone: tzinfo | Non
             # No rows is a valid speed file, but no content is never valid JSON or XML.
             if not data and _name(source).lower().removesuffix(".gz").endswith(("json", ".xml")):
                 raise InputError("it is empty, as a failed export leaves it; fetch or save it again")
-            return Feed(name, *read_content(data, timezone))
+            return replace(read_content(data, timezone), name=name)
         if isinstance(source, Mapping | list):
-            return Feed(name, *read_json(Json(source), timezone))
+            return replace(read_json(Json(source), timezone), name=name)
         raise InputError(f"expected a path, bytes or parsed JSON, not {type(source).__name__}")
     except InputError as error:
         raise FeedError(f"{name}: {error}") from None

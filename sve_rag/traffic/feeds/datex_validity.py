@@ -55,11 +55,7 @@ def _spans(period: Element, overall: _Span, anchor: datetime, timezone: tzinfo |
         for each in period.iter("recurringTimePeriodOfDay")
     ]
     calendars = [
-        (
-            set(texts(each, "applicableDay")),
-            set(texts(each, "applicableWeek")),
-            set(texts(each, "applicableMonth")),
-        )
+        (set(texts(each, "applicableDay")), set(texts(each, "applicableWeek")), set(texts(each, "applicableMonth")))
         for each in period.iter("recurringDayWeekMonthPeriod")
     ]
     if not hours and not calendars:

@@ -6,15 +6,7 @@ from typing import Literal
 from sve_rag.traffic.events import Event
 
 Condition = Literal[
-    "stationary",
-    "queuing",
-    "slow",
-    "heavy",
-    "alternating",
-    "lane_closed",
-    "incident",
-    "narrowed",
-    "roadworks",
+    "stationary", "queuing", "slow", "heavy", "alternating", "lane_closed", "incident", "narrowed", "roadworks"
 ]
 
 # The share of the usual speed that is assumed where a feed names a condition and gives no figure.

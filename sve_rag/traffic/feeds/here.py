@@ -70,10 +70,7 @@ def _flow(flow: Json, location: Json) -> Iterator[Event]:
     for segment, (start, end) in zip(segments, segment_limits, strict=True):
         for line, (first, last) in zip(lines, line_limits, strict=True):
             if max(start, first) < min(end, last):
-                part = (
-                    (max(start, first) - first) / (last - first),
-                    (min(end, last) - first) / (last - first),
-                )
+                part = ((max(start, first) - first) / (last - first), (min(end, last) - first) / (last - first))
                 yield replace(_flow_effect(segment), location=replace(line, part=part))
 
 

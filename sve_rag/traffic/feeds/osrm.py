@@ -120,13 +120,7 @@ def _load(data: bytes, has_rates: bool, is_plain: bool) -> tuple[NDArray[Any], N
 
 def _loadtxt(data: bytes, fields: list[tuple[str, str]], columns: Sequence[int] | None) -> NDArray[Any]:
     return np.loadtxt(
-        io.BytesIO(data),
-        np.dtype(fields),
-        comments=None,
-        delimiter=",",
-        usecols=columns,
-        ndmin=1,
-        encoding="latin-1",
+        io.BytesIO(data), np.dtype(fields), comments=None, delimiter=",", usecols=columns, ndmin=1, encoding="latin-1"
     )
 
 

@@ -46,27 +46,8 @@ COLUMNS = Columns(
         "delay_s": ["delay_sec", "delay_secs", "delay_seconds"],
         "reason": ["cause", "why"],
         "description": ["details"],
-        "start": [
-            "starts",
-            "start_time",
-            "start_date",
-            "starts_at",
-            "begin",
-            "since",
-            "valid_from",
-            "from_date",
-        ],
-        "end": [
-            "ends",
-            "end_time",
-            "end_date",
-            "ends_at",
-            "until",
-            "expires",
-            "valid_to",
-            "valid_until",
-            "to_date",
-        ],
+        "start": ["starts", "start_time", "start_date", "starts_at", "begin", "since", "valid_from", "from_date"],
+        "end": ["ends", "end_time", "end_date", "ends_at", "until", "expires", "valid_to", "valid_until", "to_date"],
     }
 )
 

@@ -56,10 +56,7 @@ def test_a_stated_delay_outranks_an_assumed_speed():
     [
         (GML, Line(POINTS)),
         ('<gmlLineString srsName="CRS84"><posList>8.5 47.3 8.6 47.4</posList></gmlLineString>', Line(POINTS)),
-        (
-            '<gmlLineString srsDimension="3"><posList>47.3 8.5 1 47.4 8.6 2</posList></gmlLineString>',
-            Line(POINTS),
-        ),
+        ('<gmlLineString srsDimension="3"><posList>47.3 8.5 1 47.4 8.6 2</posList></gmlLineString>', Line(POINTS)),
         (tag("tpegLinearLocation", tag("to", LAST), tag("from", FIRST)), Line(POINTS)),
         (tag("tpegDirection", "bothWays") + GML, Line(POINTS, True)),
         (

@@ -2,9 +2,9 @@ import re
 from pathlib import Path
 
 from sve_rag.traffic.events import Stretch, Way
-from sve_rag.traffic.feeds import effects, read_events
+from sve_rag.traffic.feeds import read_events
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "inputs.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs" / "tables.md").read_text(encoding="utf-8")
 
 
 def example(language):
@@ -22,9 +22,3 @@ def test_the_csv_example():
 def test_the_geojson_example():
     (event,) = example("json")
     assert (event.closed, event.reason, event.location.both_directions) == (True, "flooding", True)
-
-
-def test_every_skip_phrase_and_assumed_share_is_listed():
-    phrases = [value for name, value in vars(effects).items() if name.isupper() and isinstance(value, str)]
-    shares = [f"| {share:.0%} |" for share in effects.ASSUMED_SPEED_SHARE.values()]
-    assert [each for each in phrases + shares if each not in MANUAL] == []

@@ -86,11 +86,7 @@ def test_wzdx_multipoint_is_a_line_from_upstream(sample):
 
 def test_tomtom_reason_end_and_mirrored_lines(sample):
     works, open_ended, there, back = sample("tomtom_incidents/amsterdam_closures_excerpt.json")
-    assert (works.reason, works.description, works.location.road) == (
-        "roadworks",
-        "Closed, Roadworks",
-        "s107",
-    )
+    assert (works.reason, works.description, works.location.road) == ("roadworks", "Closed, Roadworks", "s107")
     assert works.periods == (period("2026-06-29T05:14:30Z", "2026-07-03T14:00Z"),)
     assert (open_ended.reason, open_ended.periods[0].end) == (None, None)
     assert there.location.points == back.location.points[::-1]
@@ -142,10 +138,5 @@ def test_datex_3_lines_limits_and_causes(sample):
 
 
 def test_datex_keeps_the_effect_of_what_it_cannot_place(sample):
-    assert [event.closed for event in sample("datex2/v3_flanders_lambert72.xml")] == [
-        False,
-        False,
-        True,
-        False,
-    ]
+    assert [event.closed for event in sample("datex2/v3_flanders_lambert72.xml")] == [False, False, True, False]
     assert sample("datex2/v2_finland_ice_road_closed.xml")[0].closed

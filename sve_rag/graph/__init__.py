@@ -1,0 +1,1 @@
+"""A network as arrays: their layout, geometry and spatial index, and the saved file."""

@@ -1,0 +1,160 @@
+"""A network's data: flat read-only arrays, in the groups that kernels take.
+
+A *link* is a piece of one OSM way between two junctions, and a *segment* one direction of it (see `ids`). Every
+segment is a *vertex* of the turn graph, without arcs if cars may not drive it. Further vertices are copies of
+segments, which remember how far a car has come through a via-way restriction. Links are stored in Z-order, so near
+roads are near in memory.
+"""
+
+from collections.abc import Iterable
+from enum import IntEnum, IntFlag
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sve_rag.arrays import Bytes, Flags, Ints, Longs
+
+Singles = NDArray[np.float32]
+
+
+class Trait(IntFlag):
+    """What a way is, as far as routing and naming care."""
+
+    RAMP = 1
+    ROUNDABOUT = 2
+    TOLL = 4
+    MOTORWAY = 8
+    FERRY = 16
+    UNPAVED = 32
+    NO_THROUGH = 64
+
+
+class PlaceKind(IntEnum):
+    """Where one name means several things nearby, the earliest kind wins. The values are stored in networks."""
+
+    TOWN = 0
+    DISTRICT = 1
+    ROAD = 2
+    ADDRESS = 3
+    LANDMARK = 4
+    CAR_FREE_ROAD = 5
+    STOP = 6
+
+
+class Texts(NamedTuple):
+    """Strings as UTF-8, each followed by a line feed."""
+
+    first: Longs
+    data: Bytes
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> "Texts":
+        data = np.frombuffer("".join(text + "\n" for text in texts).encode(), np.uint8)
+        return cls(np.concatenate([[0], np.flatnonzero(data == ord("\n")) + 1]), data)
+
+    def at(self, index: int) -> str:
+        return self.data[self.first[index] : self.first[index + 1] - 1].tobytes().decode()
+
+    def all(self) -> list[str]:
+        return self.data.tobytes().decode().split("\n")[:-1]
+
+
+class Turns(NamedTuple):
+    """The turn graph. An arc's usual time is its `turn_ms` plus the `time_ms` of its head's segment."""
+
+    first_out: Ints
+    head: Ints
+    turn_ms: NDArray[np.uint16]
+    copied_segment: Ints
+
+
+class Segments(NamedTuple):
+    """`speed_kph` is 0 where cars may not drive.
+
+    `zone` is 0 on the main network. It is positive on roads closed to through traffic, which only trips that
+    start or end in that zone may enter, and the zone's negative on public roads behind them.
+    """
+
+    time_ms: Ints
+    speed_kph: Singles
+    end_junction: Ints
+    zone: Ints
+    can_depart: Flags
+    can_arrive: Flags
+    next_on_road: Ints
+    previous_on_road: Ints
+
+
+class Links(NamedTuple):
+    """Per link: `way`, `length_m`, `first_point`. Per point: the rest, with `offset_m` from the link's start."""
+
+    way: Ints
+    length_m: Singles
+    first_point: Ints
+    lat_e7: Ints
+    lon_e7: Ints
+    offset_m: Singles
+    osm_node_id: Longs
+
+
+class Junctions(NamedTuple):
+    """The segments that leave each junction, drivable or not, and the junctions that are numbered exits."""
+
+    first_leaving: Ints
+    leaving: Ints
+    exit_junction: Ints
+
+
+class Ways(NamedTuple):
+    """Ways in order of id. `links` lists each way's links in order, and `by_signs` the ways that share signs."""
+
+    osm_way_id: Longs
+    signs: Ints
+    rank: Bytes
+    traits: Bytes
+    first_link: Ints
+    links: Ints
+    first_by_signs: Ints
+    by_signs: Ints
+
+
+class Boxes(NamedTuple):
+    """A packed R-tree over the links, leaves first. A row is south, west, north, east in 1e-7 degrees."""
+
+    first_of_level: Longs
+    box_e7: Ints
+
+
+class NodePairs(NamedTuple):
+    """An open-addressing hash table. A row is a point that has a next one, and their link."""
+
+    slots: Ints
+
+
+class Places(NamedTuple):
+    """The entries of each of the sorted `place_keys`. `text` indexes `signs` for roads, else `place_labels`."""
+
+    first_entry: Ints
+    kind: Bytes
+    text: Ints
+    lat_e7: Ints
+    lon_e7: Ints
+
+
+def way_links(ways: Ways, osm_way_id: int) -> Ints:
+    """Return a way's links in order: none if the network lacks it."""
+    way = int(ways.osm_way_id.searchsorted(osm_way_id)) if abs(osm_way_id) < 2**63 else len(ways.osm_way_id)
+    if way == len(ways.osm_way_id) or ways.osm_way_id[way] != osm_way_id:
+        return ways.links[:0]
+    return ways.links[ways.first_link[way] : ways.first_link[way + 1]]
+
+
+def vertex_segments(turns: Turns) -> Ints:
+    """Return every vertex's segment."""
+    segment_count = len(turns.first_out) - 1 - len(turns.copied_segment)
+    return np.append(np.arange(segment_count, dtype=np.int32), turns.copied_segment)
+
+
+def arc_tails(turns: Turns) -> Ints:
+    return np.repeat(np.arange(len(turns.first_out) - 1, dtype=np.int32), np.diff(turns.first_out))

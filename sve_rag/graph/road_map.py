@@ -1,0 +1,65 @@
+"""`RoadMap`: the arrays behind a `RoadNetwork`, which every inner package works on."""
+
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
+
+from sve_rag.graph.geometry import E7
+from sve_rag.graph.layout import Boxes, Junctions, Links, NodePairs, Places, Segments, Texts, Turns, Ways
+from sve_rag.graph.signs import Signs
+from sve_rag.solver.hierarchy import Hierarchy
+
+_CACHED_SIGNS = 50_000
+Helper = TypeVar("Helper")
+
+
+class Bounds(NamedTuple):
+    south: float
+    west: float
+    north: float
+    east: float
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.south + self.north) / 2, (self.west + self.east) / 2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RoadMap:
+    """Each field but `path` is a group of arrays. A group or array with a default may be absent from a saved file."""
+
+    turns: Turns
+    segments: Segments
+    links: Links
+    junctions: Junctions
+    ways: Ways
+    hierarchy: Hierarchy
+    boxes: Boxes
+    node_pairs: NodePairs
+    places: Places
+    signs: Texts
+    exit_numbers: Texts
+    place_keys: Texts
+    place_labels: Texts
+    path: Path | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds(*(self.boxes.box_e7[-1] / E7).tolist())
+
+    @cached_property
+    def fingerprint(self) -> tuple[int, ...]:
+        return tuple(zlib.crc32(array.data) for array in (self.links.osm_node_id, self.segments.time_ms))
+
+    @cached_property
+    def signs_at(self) -> Callable[[int], Signs]:
+        texts = self.signs
+        return lru_cache(_CACHED_SIGNS)(lambda index: Signs.from_json(texts.at(index)))
+
+    def helper(self, make: "Callable[[RoadMap], Helper]") -> Helper:
+        """Return `make(self)`, made once: an index or pool that lives as long as the map."""
+        helpers: dict[Any, Any] = vars(self).setdefault("_helpers", {})
+        return cast(Helper, helpers[make] if make in helpers else helpers.setdefault(make, make(self)))

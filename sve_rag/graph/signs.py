@@ -1,0 +1,31 @@
+"""What a way is called: its name, refs, bridge or tunnel, and destination sign."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Signs:
+    """Stored once for all the ways that share them."""
+
+    name: str = ""
+    refs: tuple[str, ...] = ()
+    structure: Literal["", "bridge", "tunnel"] = ""
+    structure_name: str = ""
+    destination: str = ""
+    other_names: tuple[str, ...] = ()
+    translations: dict[str, str] = field(default_factory=dict, hash=False)
+
+    @property
+    def all_names(self) -> list[str]:
+        names = [self.name, *self.refs, self.structure_name, *self.other_names, *self.translations.values()]
+        return [name for name in names if name]
+
+    def to_json(self) -> str:
+        return json.dumps({key: value for key, value in vars(self).items() if value}, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Signs":
+        fields = json.loads(text)
+        return cls(**fields | {key: tuple(fields.get(key, ())) for key in ("refs", "other_names")})

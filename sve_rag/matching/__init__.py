@@ -1,0 +1,1 @@
+"""Points and lines, laid on roads."""

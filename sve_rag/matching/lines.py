@@ -1,0 +1,98 @@
+"""Lay a line of (lat, lon) points on the network: a feed's event, or another engine's route."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import Floats, Ints, kernel
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.spatial import nearby
+from sve_rag.ground import bearing_deg, steps_m
+from sve_rag.matching.viterbi import Roads, Trace, follow
+
+_MIN_SPACING_M = 20.0
+_MAX_BEARING_BASE_M = 250.0
+_NOISE_SAMPLE_COUNT = 15
+_MIN_NOISE_M = 2.0
+
+
+class Match(NamedTuple):
+    """An unbroken drive, the distances along the line between which it runs, and its cost for each point."""
+
+    spans: Spans
+    from_m: float
+    to_m: float
+    point_count: int
+    misfit: float
+
+
+def match_line(
+    road_map: RoadMap,
+    points: Floats,
+    *,
+    radius_m: float,
+    noise_m: float | None = None,
+    preferred_signs: Sequence[int] = (),
+    other_road_cost: float = 0.5,
+) -> list[Match]:
+    """Return the drives that follow the line, in order: more than one if it leaves the map's roads.
+
+    Points may be up to `radius_m` off their road. Without `noise_m`, their usual error is estimated.
+    """
+    roads = Roads(
+        road_map.boxes,
+        road_map.links,
+        road_map.junctions,
+        road_map.segments,
+        road_map.ways.rank,
+        road_map.ways.signs,
+        np.array(preferred_signs, np.int32),
+        other_road_cost,
+    )
+    trace, along_m = _trace(points, noise_m or _noise_m(road_map, points, radius_m), radius_m)
+    matches, last = [], -1
+    while last + 1 < len(trace.lat):
+        segments, start_m, end_m, first, last, cost = follow(roads, trace, last + 1)
+        if last == first:
+            continue
+        spans = Spans.whole(road_map.links, segments)
+        spans.start_m[0], spans.end_m[-1] = start_m, end_m
+        spans = spans.select(spans.length_m > 0)
+        if len(spans.segment):
+            count = last + 1 - first
+            matches.append(Match(spans, along_m[first], along_m[last], count, cost / count))
+    return matches
+
+
+def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floats]:
+    """Also return how far along the whole line each point lies. Noise makes that longer than the trace."""
+    along_m = np.append(0.0, np.cumsum(steps_m(points)))
+    kept = _spaced(along_m)
+    lat, lon, along_m = points[kept, 0], points[kept, 1], along_m[kept]
+    order = np.arange(len(kept))
+    before, after = np.maximum(order - 1, 0), np.minimum(order + 1, len(kept) - 1)
+    bearing = bearing_deg(lat[before], lon[before], lat[after], lon[after])
+    bearing[along_m[after] - along_m[before] > _MAX_BEARING_BASE_M] = np.nan
+    thinned_m = np.append(0.0, np.cumsum(steps_m(points[kept])))
+    return Trace(lat, lon, thinned_m, bearing, float(noise_m), float(radius_m)), along_m
+
+
+@kernel
+def _spaced(along_m: Floats) -> Ints:
+    """Drop points that crowd others: their noise would pass for reversing."""
+    kept, count = np.zeros(len(along_m) + 1, np.int32), 1
+    for point in range(1, len(along_m) - 1):
+        if min(along_m[point] - along_m[kept[count - 1]], along_m[-1] - along_m[point]) >= _MIN_SPACING_M:
+            kept[count] = point
+            count += 1
+    kept[count] = len(along_m) - 1
+    return kept[: count + 1]
+
+
+def _noise_m(road_map: RoadMap, points: Floats, radius_m: float) -> float:
+    sample = points[:: max(1, len(points) // _NOISE_SAMPLE_COUNT)].tolist()
+    found = (nearby(road_map.boxes, road_map.links, lat, lon, radius_m).distance_m for lat, lon in sample)
+    misses_m = sorted(distances_m.min() for distances_m in found if len(distances_m))
+    return max(_MIN_NOISE_M, 1.5 * misses_m[len(misses_m) // 2] if misses_m else 0.0)

@@ -1,0 +1,1 @@
+"""What roads are called, and finding roads and places by name."""

@@ -1,0 +1,207 @@
+"""Name a stretch of road, and say where along it something is."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel
+from sve_rag.graph.geometry import Spans, coordinates, end_points
+from sve_rag.graph.ids import link_of, opposite
+from sve_rag.graph.layout import Trait
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.signs import Signs
+from sve_rag.ground import bearing_deg
+from sve_rag.names.roads import Road
+
+Heading = Literal["north", "east", "south", "west"]
+
+_HEADINGS: tuple[Heading, ...] = ("north", "east", "south", "west")
+_RAMP, _ROUNDABOUT, _MOTORWAY, _FERRY = map(int, (Trait.RAMP, Trait.ROUNDABOUT, Trait.MOTORWAY, Trait.FERRY))
+_NAMING_TRAITS = _RAMP | _ROUNDABOUT | _MOTORWAY | _FERRY
+_MIN_STRUCTURE_SHARE = 0.4
+_MIN_NAMELESS_STRUCTURE_M = 250.0
+_MAX_NEIGHBOUR_SEGMENTS = 60
+_MAX_CROSSING_M = 500.0
+_MAX_EXIT_M = 3000.0
+_CACHE_SIZE = 50_000
+
+
+class Signed(NamedTuple):
+    """What all ways with the same signs and traits are called. `road` is None for ramps and nameless ways."""
+
+    road: Road | None
+    structure: Road | None
+    names: frozenset[str]
+    signs: Signs
+    traits: int
+
+
+class Run(NamedTuple):
+    """How much of some spans one kind of way makes up, and the index of the first span on it."""
+
+    signed: Signed
+    length_m: float
+    first: int
+
+
+class Namer:
+    def __init__(self, road_map: RoadMap) -> None:
+        self._map = road_map
+        self._signed = lru_cache(_CACHE_SIZE)(self._read_signs)
+        self.signed = lru_cache(_CACHE_SIZE)(self._segment_signs)
+        self._crossing = lru_cache(_CACHE_SIZE)(self._find_crossing)
+
+    def runs(self, spans: Spans) -> list[Run]:
+        """Total the spans by their signs, in order of first appearance."""
+        ways = self._map.ways
+        signs, traits, length_m, first = _total_runs(spans, self._map.links.way, ways.signs, ways.traits)
+        return list(map(Run, map(self._signed, signs.tolist(), traits.tolist()), length_m.tolist(), first.tolist()))
+
+    def describe(self, spans: Spans, runs: list[Run]) -> Road:
+        """Name a stretch of one road: a bridge or tunnel if much of it is one, a ramp by where it leads."""
+        total_m = sum(run.length_m for run in runs)
+        for structure, length_m in lengths_by(runs, "structure").items():
+            long_enough = structure.name or length_m >= _MIN_NAMELESS_STRUCTURE_M
+            if long_enough and length_m >= _MIN_STRUCTURE_SHARE * total_m:
+                return structure
+        if roads := lengths_by(runs, "road"):
+            return max(roads, key=roads.__getitem__)
+        longest = max(runs, key=lambda run: run.length_m)
+        return self._by_neighbours(int(spans.segment[longest.first]), longest.signed)
+
+    def extent(self, segments: Ints) -> tuple[Road | None, Road | None]:
+        """Return the cross streets or exits at which a stretch starts and ends. If they are one, the end is None."""
+        start, end = self._crossing(int(segments[0]), False), self._crossing(int(segments[-1]), True)
+        return (start, end) if start and end != start else (end, None)
+
+    def heading(self, segments: Ints) -> Heading:
+        lat, lon = coordinates(
+            self._map.links, end_points(self._map.links, np.array([opposite(segments[0]), segments[-1]]))
+        )
+        return _HEADINGS[round(float(bearing_deg(lat[0], lon[0], lat[1], lon[1])) / 90) % 4]
+
+    def exit_after(self, segment: int) -> Road | None:
+        return self._exit_at(self._junction(segment, True))
+
+    def _exit_at(self, junction: int) -> Road | None:
+        exits = self._map.junctions.exit_junction
+        index = int(exits.searchsorted(np.int32(junction)))
+        found = index < len(exits) and exits[index] == junction
+        return Road("exit", number) if found and (number := self._map.exit_numbers.at(index)) else None
+
+    def _segment_signs(self, segment: int) -> Signed:
+        way = self._map.links.way.item(link_of(segment))
+        return self._signed(self._map.ways.signs.item(way), self._map.ways.traits.item(way) & _NAMING_TRAITS)
+
+    def _read_signs(self, index: int, traits: int) -> Signed:
+        signs = self._map.signs_at(index)
+        ref = signs.refs[0] if signs.refs else None
+        road = structure = None
+        if traits & _FERRY:
+            road = Road("ferry", signs.name or None, translations=signs.translations)
+        elif traits & _RAMP:
+            road = None
+        elif ref and (not signs.name or (traits & _MOTORWAY and not ref[0].isdigit())):
+            road = Road("road", ref, is_ref=True)
+        elif signs.name:
+            kind = signs.structure if signs.structure and signs.name == signs.structure_name else "road"
+            road = Road(kind, signs.name, translations=signs.translations)
+        if signs.structure and signs.structure_name:
+            translations = signs.translations if signs.name == signs.structure_name else {}
+            structure = Road(signs.structure, signs.structure_name, translations=translations)
+        elif signs.structure and road and not traits & _FERRY:
+            structure = Road(signs.structure, on=road)
+        names = {signs.name, signs.structure_name, *(signs.refs if road and road.is_ref else ())} - {""}
+        return Signed(road, structure, frozenset(names if road else ()), signs, traits)
+
+    def _by_neighbours(self, segment: int, signed: Signed) -> Road:
+        (before, junction), (after, _) = (self._nearest_road(segment, forward) for forward in (False, True))
+        if signed.traits & _ROUNDABOUT:
+            return Road("roundabout", on=before or after)
+        if not signed.traits & _RAMP:
+            return Road("unnamed", on=before or after, to=after if before and after != before else None)
+        if signed.signs.destination and (after is None or after == before):
+            after = Road("road", signed.signs.destination, is_ref=any(map(str.isdigit, signed.signs.destination)))
+        if before and (numbered := self._exit_at(junction)) and not (after and after.is_ref):
+            return replace(numbered, on=before, to=after)
+        return Road("ramp", on=before if before != after else None, to=after)
+
+    def _nearest_road(self, segment: int, forward: bool) -> tuple[Road | None, int]:
+        """Drive on, or back, to the first named road. Return it and the junction where it is met."""
+        pending, seen = deque([segment]), {segment, opposite(segment)}
+        while pending and len(seen) < _MAX_NEIGHBOUR_SEGMENTS:
+            junction = self._junction(pending.popleft(), forward)
+            onward = [other if forward else opposite(other) for other in self._leaving(junction)]
+            onward = [other for other in onward if other not in seen and self._map.segments.speed_kph[other] > 0]
+            if road := self._biggest(iter(onward)):
+                return road, junction
+            pending += onward
+            seen.update(onward)
+        return None, NONE
+
+    def _find_crossing(self, segment: int, forward: bool) -> Road | None:
+        """Go along the road to the first exit or cross street."""
+        own, roads = self.signed(segment), self._map.segments
+        left_m = _MAX_EXIT_M if own.traits & _MOTORWAY else _MAX_CROSSING_M
+        while segment != NONE and left_m > 0:
+            junction = self._junction(segment, forward)
+            if own.traits & _MOTORWAY and (numbered := self._exit_at(junction)):
+                return numbered
+            leaving, names = self._leaving(junction), own.names | self.signed(segment).names
+            if road := self._biggest(other for other in leaving if not self.signed(other).names & names):
+                return road
+            for ramp in (other for other in leaving if self.signed(other).traits & _RAMP):
+                leaves = bool(roads.speed_kph[ramp] > 0)
+                reached = self._nearest_road(ramp if leaves else opposite(ramp), leaves)[0]
+                if reached and reached.name not in names:
+                    return reached
+            segment = (roads.next_on_road if forward else roads.previous_on_road).item(segment)
+            left_m -= self._map.links.length_m.item(link_of(segment))
+        return None
+
+    def _biggest(self, segments: Iterator[int]) -> Road | None:
+        rank, way = self._map.ways.rank, self._map.links.way
+        named = [(rank.item(way.item(link_of(segment))), segment) for segment in segments if self.signed(segment).names]
+        return self.signed(min(named)[1]).road if named else None
+
+    def _junction(self, segment: int, forward: bool) -> int:
+        return int(self._map.segments.end_junction.item(segment if forward else opposite(segment)))
+
+    def _leaving(self, junction: int) -> list[int]:
+        first, leaving, _ = self._map.junctions
+        return list(leaving[first.item(junction) : first.item(junction + 1)].tolist())
+
+
+@brief_kernel
+def _total_runs(spans: Spans, way: Ints, way_signs: Ints, way_traits: Bytes) -> tuple[Ints, Ints, Floats, Ints]:
+    signs, traits, first = np.empty((3, len(spans.segment)), np.int32)
+    length_m, count = np.zeros(len(spans.segment)), 0
+    for index, segment in enumerate(spans.segment):
+        signs[count], traits[count] = (
+            way_signs[way[link_of(segment)]],
+            way_traits[way[link_of(segment)]] & _NAMING_TRAITS,
+        )
+        run = count - 1
+        while run >= 0 and (signs[run] != signs[count] or traits[run] != traits[count]):
+            run -= 1
+        if run < 0:
+            run, first[count], count = count, index, count + 1
+        length_m[run] += spans.end_m[index] - spans.start_m[index]
+    return signs[:count], traits[:count], length_m[:count], first[:count]
+
+
+def lengths_by(runs: list[Run], what: Literal["road", "structure"]) -> dict[Road, float]:
+    """Total the runs by their road or their structure, in order of first appearance."""
+    lengths_m: dict[Road, float] = {}
+    for signed, length_m, _ in runs:
+        if road := getattr(signed, what):
+            lengths_m[road] = lengths_m.get(road, 0.0) + length_m
+    return lengths_m
+
+
+def namer(road_map: RoadMap) -> Namer:
+    return road_map.helper(Namer)

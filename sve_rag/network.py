@@ -1,0 +1,98 @@
+"""`RoadNetwork`: open, cache and save a map."""
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sve_rag.errors import InputError, MapError
+from sve_rag.graph import storage
+from sve_rag.graph.road_map import Bounds, RoadMap
+from sve_rag.names import places
+from sve_rag.names.named_roads import MAX_CANDIDATES
+
+PROFILE_VERSION = 1
+"""Raise this when the same extract would build a different network, so that caches are rebuilt."""
+
+
+class RoadNetwork:
+    """A road map for cars. It is immutable, and safe to share between threads. Get one from `open`."""
+
+    def __init__(self, road_map: RoadMap) -> None:
+        if not isinstance(road_map, RoadMap):
+            raise InputError("A RoadNetwork is not made directly. Use RoadNetwork.open(path).")
+        self._map = road_map
+
+    @classmethod
+    def open(
+        cls, path: str | os.PathLike[str], *, cache: bool = True, progress: Callable[[str], None] | None = None
+    ) -> "RoadNetwork":
+        """Open a saved network, or an OSM extract (.osm.pbf, .osm, .osm.gz, .osm.bz2).
+
+        An extract is built once and cached until it changes, in `SVE_RAG_CACHE` or the user's cache folder.
+        `progress` is told each step of a build.
+        """
+        source = Path(path).expanduser()
+        try:
+            if storage.is_saved_network(source):
+                return cls(storage.load(source.resolve()))
+            state = storage.file_state(source.stat())
+        except OSError as error:
+            raise MapError(f"Cannot read the map {source}: {error.strerror}. Check the path.") from error
+        key = storage.path_key(source)
+        cached = storage.cache_folder() / f"{key}-{state}-{storage.FORMAT_VERSION}.{PROFILE_VERSION}.network"
+        if cache:
+            with suppress(OSError, ValueError):
+                return cls(storage.load(cached))
+
+        from sve_rag.osm.building import build_road_map
+
+        road_map = build_road_map(source, progress or (lambda step: None))
+        if cache:
+            try:
+                cached.parent.mkdir(parents=True, exist_ok=True)
+                for outdated in cached.parent.glob(f"{key}-*.network"):
+                    outdated.unlink(missing_ok=True)
+                storage.save(road_map, cached)
+                return cls(replace(road_map, path=cached))
+            except OSError as error:
+                message = "Could not cache the network (%s). Set SVE_RAG_CACHE to a writable folder."
+                logging.getLogger("sve_rag").warning(message, error)
+        return cls(road_map)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the network to one file, atomically."""
+        try:
+            storage.save(self._map, Path(path).expanduser())
+        except OSError as error:
+            raise MapError(f"Cannot write {path}: {error.strerror}. Choose a writable folder.") from error
+
+    @property
+    def bounds(self) -> Bounds:
+        """The box around all roads, in degrees."""
+        return self._map.bounds
+
+    @property
+    def segment_count(self) -> int:
+        """The number of directed road segments that cars may drive."""
+        return int((self._map.segments.speed_kph > 0).sum())
+
+    def __repr__(self) -> str:
+        return f"<RoadNetwork of {len(self._map.ways.osm_way_id):,} ways>"
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "RoadNetwork":
+        return self
+
+
+def road_map_of(network: RoadNetwork) -> RoadMap:
+    if not isinstance(network, RoadNetwork):
+        raise InputError(f"Expected a RoadNetwork, not {type(network).__name__}. Use RoadNetwork.open(path).")
+    return network._map
+
+
+def find_places(network: RoadNetwork, query: str, limit: int = MAX_CANDIDATES) -> list[places.Place]:
+    """Return the places that `query` means, or else those with similar names. `str()` of each is a valid place."""
+    return places.candidates(road_map_of(network), query, limit)

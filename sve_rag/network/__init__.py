@@ -1,1 +1,0 @@
-"""OpenStreetMap as a turn graph, with names, places, geometry, matching and storage."""

@@ -1,0 +1,161 @@
+"""From an OSM file to a road map."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sve_rag.arrays import Flags, Ints, Longs, first_of_groups, frozen
+from sve_rag.errors import MapError
+from sve_rag.graph.geometry import E7
+from sve_rag.graph.ids import opposite
+from sve_rag.graph.layout import (
+    Junctions,
+    Links,
+    NodePairs,
+    PlaceKind,
+    Places,
+    Segments,
+    Singles,
+    Texts,
+    Trait,
+    Turns,
+    Ways,
+    vertex_segments,
+)
+from sve_rag.graph.node_pairs import build_slots
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.signs import Signs
+from sve_rag.graph.spatial import build_boxes
+from sve_rag.names.spelling import name_key
+from sve_rag.osm.extract import Extract, read_osm
+from sve_rag.osm.landmarks import Landmark
+from sve_rag.osm.links import Cut, cut_links
+from sve_rag.osm.profile import SIGNAL_MS
+from sve_rag.osm.reach import find_reach
+from sve_rag.osm.restrictions import Topology
+from sve_rag.osm.turns import build_turns, chain_roads, possible_moves
+from sve_rag.solver.contraction import contract
+from sve_rag.solver.hierarchy import Hierarchy
+
+_MAX_SEGMENT_MS = 2**30
+
+
+def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
+    extract = read_osm(path, progress)
+    progress("Finding junctions")
+    if (cut := cut_links(extract)) is None:
+        raise MapError(
+            f"{path.name} has no roads that a car can drive. Use an extract that includes highway ways and their nodes."
+        )
+    speed_kph = _speeds_kph(extract, cut.links)
+    ways, links = _sort_ways(extract, cut)
+    end_junction, osm_node_id = cut.end_junction, cut.junction_osm_node_id
+    junctions = _junctions(end_junction, osm_node_id, extract)
+    signs = list(extract.signs)
+
+    progress("Working out turns")
+    drivable = speed_kph > 0
+    no_through = np.repeat(ways.traits[links.way] & int(Trait.NO_THROUGH) > 0, 2)
+    moves = possible_moves(links, junctions, end_junction, drivable)
+    topology = Topology(ways, junctions, end_junction, osm_node_id, drivable)
+    bans = {ban for restriction in extract.restrictions for ban in topology.bans(restriction)}
+    blocked = np.isin(osm_node_id, extract.barriers)[end_junction]
+    turns = build_turns(moves, bans, blocked, np.diff(junctions.first_leaving)[end_junction] > 2, no_through)
+    segments = Segments(
+        _times_ms(links, speed_kph, np.isin(links.osm_node_id, extract.signals)),
+        speed_kph,
+        end_junction,
+        *find_reach(turns, drivable, no_through),
+        *chain_roads(moves, links, ways, signs),
+    )
+
+    progress("Ranking junctions for fast searches")
+    hierarchy = _hierarchy(turns, segments, len(osm_node_id))
+    progress("Indexing names and places")
+    places, place_keys, place_labels = _places(signs, extract.landmarks)
+    groups: tuple[Any, ...] = (
+        turns,
+        segments,
+        links,
+        junctions,
+        ways,
+        hierarchy,
+        build_boxes(links),
+        NodePairs(build_slots(links)),
+        places,
+        Texts.of(sign.to_json() for sign in signs),
+        Texts.of(extract.exits[node] for node in osm_node_id[junctions.exit_junction].tolist()),
+        place_keys,
+        place_labels,
+    )
+    return RoadMap(*(type(group)(*map(frozen, group)) for group in groups))
+
+
+def _speeds_kph(extract: Extract, links: Links) -> Singles:
+    speed_kph = np.array([profile[:2] for profile in extract.profiles], np.float32)[extract.way_profile]
+    way_length_m = np.bincount(links.way, links.length_m, len(speed_kph))
+    for way, crossing_s in extract.crossings_s.items():
+        # A clipped ferry route is shorter than its duration says, hence the floor.
+        speed_kph[way] = (speed_kph[way] > 0) * np.clip(3.6 * way_length_m[way] / crossing_s, 1, 80)
+    return speed_kph[links.way].ravel()
+
+
+def _times_ms(links: Links, speed_kph: Singles, is_signal: Flags) -> Ints:
+    """A signal at a junction counts for the segments that arrive there."""
+    signal_count = np.repeat(np.add.reduceat(is_signal.astype(np.int32), links.first_point[:-1]), 2)
+    signal_count[0::2] -= is_signal[links.first_point[:-1]]
+    signal_count[1::2] -= is_signal[links.first_point[1:] - 1]
+    drive_ms = np.repeat(links.length_m, 2) * 3600.0 / np.where(speed_kph > 0, speed_kph, np.inf)
+    return np.asarray(np.clip(np.rint(drive_ms) + SIGNAL_MS * signal_count, 1, _MAX_SEGMENT_MS), np.int32)
+
+
+def _sort_ways(extract: Extract, cut: Cut) -> tuple[Ways, Links]:
+    order = np.argsort(extract.osm_way_id, kind="stable")
+    way = np.argsort(order).astype(np.int32)[cut.links.way]
+    rank, traits = np.array([p[2:] for p in extract.profiles], np.uint8)[np.asarray(extract.way_profile)[order]].T
+    signs = np.array(extract.way_signs, np.int32)[order]
+    ways = Ways(
+        np.asarray(extract.osm_way_id)[order],
+        signs,
+        rank,
+        traits,
+        first_of_groups(way, len(order)),
+        cut.in_way_order[np.argsort(way[cut.in_way_order], kind="stable")],
+        first_of_groups(signs, len(extract.signs)),
+        np.argsort(signs, kind="stable").astype(np.int32),
+    )
+    return ways, cut.links._replace(way=way)
+
+
+def _junctions(end_junction: Ints, osm_node_id: Longs, extract: Extract) -> Junctions:
+    leaving = opposite(np.argsort(end_junction, kind="stable").astype(np.int32))
+    exit_junction = np.flatnonzero(np.isin(osm_node_id, list(extract.exits))).astype(np.int32)
+    return Junctions(first_of_groups(end_junction, len(osm_node_id)), leaving, exit_junction)
+
+
+def _hierarchy(turns: Turns, segments: Segments, junction_count: int) -> Hierarchy:
+    """Contract the junction graph, a third the size of the turn graph. Its distances are still lower bounds."""
+    never = np.iinfo(np.uint16).max
+    cheapest_turn_ms = np.full(len(segments.time_ms), never, np.uint16)
+    np.minimum.at(cheapest_turn_ms, vertex_segments(turns)[turns.head], turns.turn_ms)
+    entered = np.flatnonzero(cheapest_turn_ms < never)
+    weight_ms = segments.time_ms[entered] + cheapest_turn_ms[entered]
+    return contract(segments.end_junction[opposite(entered)], segments.end_junction[entered], weight_ms, junction_count)
+
+
+def _places(signs: list[Signs], landmarks: list[Landmark]) -> tuple[Places, Texts, Texts]:
+    entries: dict[str, list[tuple[int, int, int, int]]] = {}
+    for index, sign in enumerate(signs):
+        for key in {name_key(name) for name in sign.all_names}:
+            entries.setdefault(key, []).append((PlaceKind.ROAD, index, 0, 0))
+    labels: dict[str, int] = {}
+    for label, kind, lat, lon, names in landmarks:
+        entry = (kind, labels.setdefault(label, len(labels)), round(lat * E7), round(lon * E7))
+        for key in {name_key(name) for name in names}:
+            entries.setdefault(key, []).append(entry)
+    keys = sorted(entries.keys() - {""})
+    kinds, *columns = np.array([entry for key in keys for entry in entries[key]], np.int32).reshape(-1, 4).T
+    first_entry = np.cumsum([0, *(len(entries[key]) for key in keys)]).astype(np.int32)
+    return Places(first_entry, kinds.astype(np.uint8), *columns), Texts.of(keys), Texts.of(labels)

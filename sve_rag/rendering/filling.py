@@ -1,0 +1,117 @@
+"""`render`: find a template and fill it, in jinja2's sandbox."""
+
+import re
+from dataclasses import fields
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sve_rag.bundled import TEMPLATES
+from sve_rag.errors import InputError, TemplateError
+from sve_rag.rendering.gist import gist
+from sve_rag.rendering.plans import alternative, explanation
+from sve_rag.rendering.plans.phrases import Plan
+from sve_rag.results.answers import Explanation, Folder, WhyNot
+from sve_rag.text import clean, quoted
+
+if TYPE_CHECKING:
+    import jinja2
+
+_SUFFIX = ".j2"
+_WHY_NOT_PREFIX = "why_not_"
+_NAME = re.compile(r"\w[\w-]*")
+
+
+def render(
+    result: Explanation | WhyNot, template: str = "brief", language: str = "en", *, folder: Folder | None = None
+) -> str:
+    """Put an explanation, or an answer from `why_not`, into words.
+
+    `template` is "brief", "detailed", "context", "voice" or one of your own. `language` is a locale such as
+    "de" or "en_US". Templates in `folder` take the place of the bundled ones.
+    """
+    variables: dict[str, Any]
+    planner: Any
+    if isinstance(result, Explanation):
+        variables, planner = {"explanation": result, "saved_s": result.saved_s, "lost_s": result.lost_s}, explanation
+    elif isinstance(result, WhyNot):
+        variables, planner, template = {"answer": result}, alternative, f"{_WHY_NOT_PREFIX}{template}"
+    else:
+        raise InputError(f"render takes the result of retrieve() or why_not(), not {type(result).__name__}.")
+    variables |= {field.name: getattr(result, field.name) for field in fields(result) if field.name[0] != "_"}
+    chosen = gist(result)
+    plan = Plan(partial(planner.headline, result, chosen), partial(planner.details, result, chosen))
+    return fill(template, language, folder, gist=chosen, plan=plan, **variables)
+
+
+def fill(template: str, language: str, folder: Folder | None, /, **variables: Any) -> str:
+    """Fill the template of that name with any variables."""
+    from jinja2 import TemplateNotFound, TemplateSyntaxError
+
+    templates = environment(language, folder)
+    name = str(template).removesuffix(_SUFFIX)
+    try:
+        if not _NAME.fullmatch(name):
+            raise TemplateNotFound(name)
+        return templates.get_template(name + _SUFFIX).render(variables).strip()
+    except TemplateNotFound as error:
+        raise TemplateError(
+            f"There is no template {quoted(error.name)} in {quoted(language)}. Use one of "
+            "brief, context, detailed, voice, or add that file to your template folder."
+        ) from None
+    except TemplateSyntaxError as error:
+        raise TemplateError(f"{error.name}, line {error.lineno}: {error.message} Correct the template.") from None
+    # A user's template can fail in any way that Python can.
+    except Exception as error:
+        raise TemplateError(
+            f"The template {quoted(name)} failed: {clean(str(error), 200)}. docs/templates.md lists the variables."
+        ) from error
+
+
+def environment(language: str, folder: Folder | None) -> "jinja2.Environment":
+    """A template is looked for in the user's folder first, and in each folder under its language first."""
+    return _environment(str(language), None if folder is None else Path(folder).expanduser().absolute())
+
+
+@lru_cache(64)
+def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
+    from babel import Locale, UnknownLocaleError
+    from jinja2 import FileSystemLoader, StrictUndefined, select_autoescape
+
+    from sve_rag.rendering.filters import filters, matching
+    from sve_rag.rendering.sandbox import Sandbox
+    from sve_rag.rendering.wording import Wording
+
+    if folder and not folder.is_dir():
+        raise TemplateError(f"The template folder {folder} does not exist. Check the path.")
+    try:
+        locale = Locale.parse(language.replace("-", "_"))
+        names = [str(locale), locale.language]
+    except (ValueError, UnknownLocaleError):
+        names = []
+    roots = [folder, TEMPLATES] if folder else [TEMPLATES]
+    if not any((root / name).is_dir() for root in roots for name in names):
+        known = sorted(
+            {path.name for root in roots for path in root.iterdir() if path.is_dir()} - {"released", "cases"}
+        )
+        raise TemplateError(
+            f"There are no templates in the language {quoted(language)}. Use {', '.join(known)}, or add a "
+            "folder of that name to your template folder."
+        )
+    own = [*(folder / name for name in names), folder] if folder else []
+    released = TEMPLATES / "released" / locale.language
+    # The released sentences are built from phrases.j2, so whoever rewords that file is given them.
+    reworded = [released] if any((path / "phrases.j2").is_file() for path in own) else []
+    paths = [*own, *reworded, *(TEMPLATES / name for name in names), TEMPLATES, released, TEMPLATES / "en"]
+    templates = Sandbox(
+        loader=FileSystemLoader(paths, encoding="utf-8-sig"),
+        autoescape=select_autoescape(["svg.j2", "html.j2"]),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=folder is not None,
+    )
+    templates.filters.update(filters(locale))
+    templates.tests["matching"] = matching
+    templates.globals.update(locale=str(locale), say=Wording(templates, paths))
+    return templates

@@ -1,0 +1,1 @@
+"""Sentence plans: Python chooses each case and fills its slots, and a language only words them."""

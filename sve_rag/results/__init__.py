@@ -1,0 +1,1 @@
+"""What the questions return: plain, picklable values that carry their own geometry."""

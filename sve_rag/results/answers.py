@@ -1,0 +1,148 @@
+"""What `retrieve` and `why_not` return: immutable, and the variables that templates see."""
+
+from dataclasses import asdict, dataclass, field
+from datetime import datetime, tzinfo
+from os import PathLike
+from typing import Any, Literal, Protocol
+
+from sve_rag.names.places import Place
+from sve_rag.names.roads import Road
+from sve_rag.network import RoadNetwork
+from sve_rag.results.parts import Cause, Detour, RawSve, Route
+from sve_rag.routing.preferences import Preference
+
+Folder = str | PathLike[str]
+Status = Literal["diverted", "usual", "no_route"]
+Verdict = Literal["on_route", "closed", "slower_now", "slower", "one_way", "no_access", "no_route", "avoided"]
+
+
+class Painter(Protocol):
+    """Draws an explanation, with the streets of `network` or of the one that it came from."""
+
+    def __call__(
+        self, result: "Explanation", language: str, folder: Folder | None, network: RoadNetwork | None, as_page: bool
+    ) -> str: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Answer:
+    """`at` is the moment spoken of. `stale_s` is the age of the traffic while a live source is failing."""
+
+    origin: Place
+    destination: Place
+    route: Route | None
+    causes: tuple[Cause, ...] = ()
+    stale_s: float | None = None
+    at: datetime = field(compare=False)
+    timezone: tzinfo | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain JSON types, without infinities or geometry."""
+        return {
+            "origin": asdict(self.origin),
+            "destination": asdict(self.destination),
+            "causes": [cause.to_dict() for cause in self.causes],
+            "route": self.route and self.route.to_dict(),
+            "stale_s": self.stale_s,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation(_Answer):
+    """Why today's `route` is not the `usual_route`. `causes` come most important first.
+
+    `delays` are the larger ones on today's route itself. `preference_s` is the time that preferences cost, and
+    `unmet` lists those that the route could not fully honour. Of a supplied route, `unexplained_s` is the time
+    by which it is slower than our best, and `off_map_m` the length that follows no road of the map.
+    """
+
+    status: Status
+    usual_route: Route | None
+    detours: tuple[Detour, ...] = ()
+    delays: tuple[Cause, ...] = ()
+    preference_s: float = 0.0
+    unmet: tuple[Preference, ...] = ()
+    unexplained_s: float = 0.0
+    off_map_m: float = 0.0
+    sve: RawSve = field(default=RawSve(), repr=False)
+    _painter: Painter = field(repr=False, compare=False)
+
+    @property
+    def saved_s(self) -> float | None:
+        """Time saved against the usual route now. None if either is blocked."""
+        return (
+            _difference(self.usual_route.duration_s, self.route.duration_s) if self.route and self.usual_route else None
+        )
+
+    @property
+    def lost_s(self) -> float | None:
+        """Time lost against the usual route on a clear day."""
+        return (
+            _difference(self.route.duration_s, self.usual_route.free_flow_s)
+            if self.route and self.usual_route
+            else None
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("saved_s", "lost_s", "preference_s", "unexplained_s", "off_map_m")
+        return {
+            "status": self.status,
+            **super().to_dict(),
+            "usual_route": self.usual_route and self.usual_route.to_dict(),
+            "detours": [detour.to_dict() for detour in self.detours],
+            "delays": [delay.to_dict() for delay in self.delays],
+            "unmet": [preference._asdict() for preference in self.unmet],
+            **{name: getattr(self, name) for name in plain},
+        }
+
+    def to_geojson(self) -> dict[str, Any]:
+        """Return a FeatureCollection of the ends, the routes and the causes. Each feature has a `role`."""
+        routes = {"usual_route": self.usual_route, "route": self.route}
+        found = [(role, route.footprint.to_geojson(), route.to_dict()) for role, route in routes.items() if route]
+        for role, causes in (("cause", self.causes), ("delay", self.delays)):
+            found += [(role, c.footprint.to_geojson(), {"rank": n} | c.to_dict()) for n, c in enumerate(causes, 1)]
+        for role, place in (("origin", self.origin), ("destination", self.destination)):
+            found.append((role, {"type": "Point", "coordinates": [place.lon, place.lat]}, {"name": place.name}))
+        features = [{"type": "Feature", "geometry": g, "properties": {"role": role} | more} for role, g, more in found]
+        return {"type": "FeatureCollection", "attribution": "© OpenStreetMap contributors", "features": features}
+
+    def to_svg(self, language: str = "en", *, folder: Folder | None = None, network: RoadNetwork | None = None) -> str:
+        """Return a map that needs no other file. Once pickled, an explanation needs `network` to show the streets."""
+        return self._painter(self, language, folder, network, as_page=False)
+
+    def to_html(self, language: str = "en", *, folder: Folder | None = None, network: RoadNetwork | None = None) -> str:
+        """Return a whole page: the map, and the detailed text."""
+        return self._painter(self, language, folder, network, as_page=True)
+
+    def _repr_html_(self) -> str:
+        return self.to_svg()
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhyNot(_Answer):
+    """Why today's `route` does not use `road`, which may stand for a place.
+
+    `alternative` is the best sensible route that does, and `causes` are its closures and delays. It is
+    `extra_s` slower now, and on a clear day that road costs `clear_day_extra_s` more than the usual route.
+    """
+
+    verdict: Verdict
+    road: Road
+    is_place: bool = False
+    alternative: Route | None = None
+    extra_s: float | None = None
+    clear_day_extra_s: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "road": self.road.label,
+            **super().to_dict(),
+            "alternative": self.alternative and self.alternative.to_dict(),
+            "extra_s": self.extra_s,
+            "clear_day_extra_s": self.clear_day_extra_s,
+        }
+
+
+def _difference(one_s: float | None, other_s: float | None) -> float | None:
+    return None if one_s is None or other_s is None else round(one_s - other_s, 3)

@@ -1,0 +1,108 @@
+"""The parts that answers are made of."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from sve_rag.names.naming import Heading
+from sve_rag.names.roads import Road
+from sve_rag.results.footprints import NOWHERE, Footprint
+from sve_rag.routing.preferences import Preference
+from sve_rag.traffic.events import Reason
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A whole jam or closure on one road, or a preference.
+
+    `delay_s` is the real delay that this trip would meet there: None if closed, and 0 for a preference.
+    If `assumed`, the feed gave no figure and it is our estimate. A cause that is not `on_usual_route` spoils
+    another alternative. `start` and `end` are the cross streets or exits around it; `start` alone is one nearby.
+    """
+
+    kind: Literal["closure", "congestion", "preference"]
+    road: Road
+    delay_s: float | None
+    osm_way_ids: tuple[int, ...]
+    length_m: float
+    on_usual_route: bool
+    notable: bool = True
+    heavy: bool = False
+    assumed: bool = False
+    heading: Heading | None = None
+    start: Road | None = None
+    end: Road | None = None
+    reason: Reason | None = None
+    description: str | None = None
+    until: datetime | None = None
+    source: str | None = None
+    preference: Preference | None = None
+    footprint: Footprint = field(default=NOWHERE, repr=False, compare=False)
+
+    @property
+    def label(self) -> str:
+        return self.road.label
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("label", "kind", "delay_s", "length_m", "on_usual_route", "assumed", "heading", "reason")
+        return {name: getattr(self, name) for name in (*plain, "description", "source")} | {
+            "start": _label(self.start),
+            "end": _label(self.end),
+            "until": self.until and self.until.isoformat(),
+            "preference": self.preference and self.preference._asdict(),
+            "osm_way_ids": list(self.osm_way_ids),
+        }
+
+
+@dataclass(frozen=True)
+class Route:
+    """`duration_s` is the time now, or None if it is blocked. If `assumed`, some of that is our estimate."""
+
+    duration_s: float | None
+    free_flow_s: float
+    distance_m: float
+    roads: tuple[Road, ...]
+    assumed: bool
+    footprint: Footprint = field(repr=False, compare=False)
+
+    @property
+    def via(self) -> tuple[str, ...]:
+        """The labels of its main roads, in driving order."""
+        return tuple(road.label for road in self.roads)
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("duration_s", "free_flow_s", "distance_m", "assumed")
+        return {name: getattr(self, name) for name in plain} | {"via": list(self.via)}
+
+
+@dataclass(frozen=True)
+class Detour:
+    """A stretch where today's route parts from the usual one, and the `road` that sets it apart.
+
+    It "stays" on `road` where the usual route turns off, or "bypasses" part of the road that it `leaves`
+    (at `exit`, if that is known) and comes back to it, or "takes" another way. `road` is None if nothing
+    distinct can be named.
+    """
+
+    shape: Literal["takes", "stays", "bypasses"]
+    road: Road | None
+    length_m: float
+    leaves: Road | None = None
+    exit: Road | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        roads = {name: _label(getattr(self, name)) for name in ("road", "leaves", "exit")}
+        return {"shape": self.shape, "length_m": self.length_m} | roads
+
+
+@dataclass(frozen=True)
+class RawSve:
+    """The SVE before it is grouped and reduced: for each raised arc, its way and the seconds added to it."""
+
+    osm_way_ids: tuple[int, ...] = ()
+    added_s: tuple[float, ...] = ()
+    valuation: float = 0.0
+
+
+def _label(road: Road | None) -> str | None:
+    return road.label if road else None

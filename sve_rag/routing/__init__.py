@@ -1,0 +1,1 @@
+"""A query, its layers of cost, and the searches under them."""

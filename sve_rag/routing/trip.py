@@ -1,0 +1,123 @@
+"""`Trip`: the searches between one origin and one destination, in a workspace of their own."""
+
+from collections import deque
+from typing import Self
+
+import numpy as np
+
+from sve_rag.arrays import Flags, Ints
+from sve_rag.graph.geometry import Spans, shape
+from sve_rag.graph.ids import link_of, opposite
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.matching.snapping import Anchors, snap
+from sve_rag.names.places import Place
+from sve_rag.routing.astar import TARGET, Ends, Workspace, best_spans, explore, is_cut_off
+from sve_rag.routing.costs import Costs, Path, measure, search_graph
+from sve_rag.routing.query import Query
+from sve_rag.routing.rivals import Rivals, collect_rivals
+from sve_rag.solver.corridor import shorter_than
+from sve_rag.solver.hierarchy import aim, new_potentials
+
+_SLOTS_BEFORE_DOUBT = 100_000
+_UNLIMITED = 2**31
+_ON_ROADS = ("point", "road", "intersection")
+
+
+class Trip:
+    """Use it in a `with` block, which lends it a workspace. Workspaces are reused, one for each thread at work."""
+
+    def __init__(self, road_map: RoadMap, origin: Anchors, destination: Anchors) -> None:
+        self.road_map, self._graph = road_map, road_map.helper(search_graph)
+        zones = np.abs(self._graph.zone[np.concatenate([origin.segment, destination.segment])])
+        self._ends = Ends(origin, destination, zones, 0.0, 0.0)
+
+    def __enter__(self) -> Self:
+        try:
+            self._work = self.road_map.helper(_idle_workspaces).pop()
+        except IndexError:
+            self._work = _new_workspace(self.road_map)
+        graph, work, (segment, offset_m) = self._graph, self._work, self._ends.destination
+        last_ms = np.rint(offset_m / graph.length_m[link_of(segment)] * graph.time_ms[segment])
+        aim(
+            self.road_map.hierarchy,
+            work.potentials,
+            graph.end_junction[opposite(segment)],
+            last_ms,
+            work.keys,
+            work.items,
+        )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.road_map.helper(_idle_workspaces).append(self._work)
+
+    def best(self, costs: Costs, *, loaded: bool = True) -> Path | None:
+        """Return the cheapest path, with its delays and surcharges or on a clear day. None if there is none."""
+        slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED)
+        if pending:
+            if is_cut_off(self._graph, self.road_map.junctions, self.road_map.segments.speed_kph, costs, self._ends):
+                return None
+            self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
+        return self._found(costs)
+
+    def rivals(self, costs: Costs, length: float) -> tuple[Path, Rivals] | None:
+        """Return the best clear-day path and all those that weigh less than `length`, if any does."""
+        slot_count, _ = self._explore(costs, False, shorter_than(length), _UNLIMITED)
+        if (best := self._found(costs)) is None:
+            return None
+        return best, collect_rivals(self._graph, costs, self._ends, self._work, slot_count, length)
+
+    def may_enter(self, segments: Ints) -> Flags:
+        zone = self._graph.zone[segments]
+        return (zone <= 0) | np.isin(zone, self._ends.zones)
+
+    def measure(self, costs: Costs, spans: Spans) -> Path:
+        return measure(self._graph, costs, spans)
+
+    def _explore(
+        self, costs: Costs, loaded: bool, bound: float, most_slots: int, paused: tuple[int, int] = (0, 0)
+    ) -> tuple[int, int]:
+        road_map, ends = self.road_map, self._ends
+        if costs.by_distance:
+            segment, offset_m = (column[0].item() for column in ends.destination)
+            lat, lon = shape(road_map.links, segment, offset_m, offset_m)[0].tolist()
+            ends = ends._replace(destination_lat=lat, destination_lon=lon)
+        return explore(
+            self._graph, road_map.links, road_map.hierarchy, costs, ends, self._work, loaded, bound, most_slots, *paused
+        )
+
+    def _found(self, costs: Costs) -> Path | None:
+        if not self._work.settled[TARGET]:
+            return None
+        return self.measure(costs, best_spans(self._graph, self._ends, self._work))
+
+
+def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
+    return snap(road_map, (place.lat, place.lon), departing=departing, parked=place.kind not in _ON_ROADS)
+
+
+def place_anchors(query: Query) -> tuple[Anchors, Anchors]:
+    road_map = query.road_map
+    return anchors(road_map, query.origin, departing=True), anchors(road_map, query.destination, departing=False)
+
+
+def _idle_workspaces(road_map: RoadMap) -> deque[Workspace]:
+    return deque()
+
+
+def _new_workspace(road_map: RoadMap) -> Workspace:
+    """The arrays could hold the whole map, but the system backs only the pages that a search touches."""
+    turns, hierarchy = road_map.turns, road_map.hierarchy
+    slot_count = len(turns.first_out) + 1
+    heap_size = 2 * (len(turns.head) + slot_count) + len(hierarchy.other)
+    return Workspace(
+        np.zeros(slot_count, np.int32),
+        np.empty(slot_count, np.int32),
+        np.empty(slot_count),
+        np.empty(slot_count),
+        np.empty(slot_count, np.int32),
+        np.empty(slot_count, np.bool_),
+        np.empty(heap_size),
+        np.empty(heap_size, np.int32),
+        new_potentials(hierarchy),
+    )

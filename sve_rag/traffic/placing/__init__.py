@@ -1,0 +1,1 @@
+"""A feed's records, laid on the road map as claims."""

@@ -1,0 +1,120 @@
+"""Turn a feed's records into claims on the network."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import Floats
+from sve_rag.errors import FeedError
+from sve_rag.graph.geometry import Spans
+from sve_rag.graph.layout import Singles
+from sve_rag.graph.node_pairs import find_pairs
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.text import clean
+from sve_rag.traffic.delays import Claims
+from sve_rag.traffic.events import Event, Reason, SpeedRows
+from sve_rag.traffic.feeds import Feed
+from sve_rag.traffic.placing.extents import NO_PAIR, WRONG_WAY, UnplacedError
+from sve_rag.traffic.placing.placement import locate_event
+from sve_rag.traffic.report import SourceReport
+
+NOT_NOW = "not in force at that time"
+MAX_DESCRIPTION_CHARS = 160
+# A pace in ms a metre is this over the speed in km/h.
+_PACE_AT_1_KPH = 3600.0
+_SLOWEST_KPH = 1e-3
+
+
+class Note(NamedTuple):
+    """Where a claim came from, and what its source tells about it."""
+
+    source: str
+    assumed: bool = False
+    reason: Reason | None = None
+    description: str | None = None
+    until: datetime | None = None
+
+
+class Placed(NamedTuple):
+    """One source on the network. Its claims count their notes from 0."""
+
+    claims: Claims
+    notes: list[Note]
+    report: SourceReport
+
+
+def place(road_map: RoadMap, feed: Feed, at: datetime) -> Placed:
+    if isinstance(feed.records, SpeedRows):
+        claims, reasons = _place_speeds(road_map, feed.records)
+        notes, read = [Note(feed.name)], len(feed.records.speed_kph)
+    else:
+        claims, notes, reasons = _place_events(road_map, feed.records, feed.name, at)
+        read = len(feed.records)
+    counts = {reason: count for reason, count in reasons.most_common() if count}
+    return Placed(claims, notes, SourceReport(feed.name, feed.format, read, counts))
+
+
+def _place_speeds(road_map: RoadMap, rows: SpeedRows) -> tuple[Claims, Counter[str]]:
+    ids = (np.require(column, np.int64, ["C", "W"]) for column in rows[:2])
+    segment, start_m, end_m = find_pairs(road_map.node_pairs, road_map.links, road_map.segments.speed_kph, *ids)
+    found, usual_kph, speed_kph = segment >= 0, road_map.segments.speed_kph[segment], rows.speed_kph
+    kept = found & (usual_kph > 0)
+    reasons = Counter({NO_PAIR: len(found) - int(found.sum()), WRONG_WAY: int(found.sum() - kept.sum())})
+    if not kept.all():
+        segment, start_m, end_m = segment[kept], start_m[kept], end_m[kept]
+        usual_kph, speed_kph = usual_kph[kept], speed_kph[kept]
+    pace = _pace(speed_kph.astype(np.float32), usual_kph)
+    return Claims(segment, start_m, end_m, pace, np.zeros(len(segment), np.int32)), reasons
+
+
+def _place_events(
+    road_map: RoadMap, events: Iterable[Event], source: str, at: datetime
+) -> tuple[Claims, list[Note], Counter[str]]:
+    spans: list[Spans] = []
+    paces: list[Floats | Singles] = [np.empty(0)]
+    note_of_spans: list[int] = []
+    notes: list[Note] = []
+    reasons = Counter[str]()
+    for event in events:
+        period = event.period_at(at)
+        try:
+            if period is None:
+                raise UnplacedError(event.skip or NOT_NOW)
+            directions = locate_event(road_map, event)
+        except UnplacedError as error:
+            reasons[str(error)] += 1
+            continue
+        for located in directions:
+            spans.append(located.spans)
+            paces.append(_event_pace(road_map, event, *located))
+            note_of_spans.append(len(notes))
+        description = clean(event.description, MAX_DESCRIPTION_CHARS) if event.description else None
+        notes.append(Note(source, event.assumed and not event.closed, event.reason, description, period.end))
+    segment, start_m, end_m = Spans.joined(spans)
+    note = np.repeat(np.array(note_of_spans, np.int32), [len(part.segment) for part in spans])
+    pace = np.concatenate(paces).astype(np.float32)
+    return Claims(segment, start_m.astype(np.float32), end_m.astype(np.float32), pace, note), notes, reasons
+
+
+def _event_pace(road_map: RoadMap, event: Event, spans: Spans, share: float) -> Floats | Singles:
+    for name in ("delay_s", "speed_kph", "speed_share"):
+        if (value := getattr(event, name)) is not None and not 0 <= value < math.inf:
+            raise FeedError(f"An event's {name} is {value}: it must be a finite number, and not negative.")
+    usual_kph = road_map.segments.speed_kph[spans.segment]
+    if event.closed:
+        return np.full(len(usual_kph), np.inf)
+    if event.delay_s is not None:
+        return np.full(len(usual_kph), 1000 * event.delay_s * share / spans.length_m.sum())
+    if event.speed_kph is not None:
+        return _pace(np.full(len(usual_kph), event.speed_kph, np.float32), usual_kph)
+    return _pace(usual_kph * np.float32(event.speed_share), usual_kph)
+
+
+def _pace(speed_kph: Singles, usual_kph: Singles) -> Singles:
+    pace = np.maximum(_PACE_AT_1_KPH / np.maximum(speed_kph, _SLOWEST_KPH) - _PACE_AT_1_KPH / usual_kph, 0)
+    pace[speed_kph == 0] = np.inf
+    return np.asarray(pace, np.float32)

@@ -1,0 +1,25 @@
+"""Where one event lands, whatever its dates."""
+
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.traffic.events import Event, Line
+from sve_rag.traffic.feeds.effects import NO_COORDINATES, UNKNOWN_EFFECT
+from sve_rag.traffic.placing.extents import NO_DIRECTION, Extent, UnplacedError
+from sve_rag.traffic.placing.locations import locate
+
+
+def locate_event(road_map: RoadMap, event: Event) -> list[Extent]:
+    """Return each direction that the event affects, or raise `UnplacedError`."""
+    if event.skip or event.location is None:
+        raise UnplacedError(event.skip or NO_COORDINATES)
+    if not event.closed and (event.delay_s, event.speed_kph, event.speed_share) == (None, None, None):
+        raise UnplacedError(UNKNOWN_EFFECT)
+    if event.closed and _lacks_direction(event.location):
+        raise UnplacedError(NO_DIRECTION)
+    return locate(road_map, event.location)
+
+
+def _lacks_direction(location: object) -> bool:
+    """Closing a guessed carriageway would divert drivers whose own is open."""
+    if not isinstance(location, Line) or len(set(location.points)) > 1:
+        return False
+    return location.bearing_deg is None and not location.both_directions
