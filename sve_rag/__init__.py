@@ -6,7 +6,8 @@ from sve_rag.explain.whynot import why_not
 from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering import render
-from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause
 from sve_rag.traffic import LiveTraffic, Traffic
 

@@ -23,7 +23,7 @@ from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.spelling import name_key
 from sve_rag.names.typed_points import MAX_SNAP_M
 from sve_rag.network import RoadNetwork
-from sve_rag.results.answers import Verdict, WhyNot
+from sve_rag.results.alternatives import Verdict, WhyNot
 from sve_rag.results.parts import Cause
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.preferences import Penalties

@@ -13,7 +13,8 @@ from sve_rag.llm.arguments import ExplainRouteArguments, FindPlaceArguments, Why
 from sve_rag.llm.summaries import PlacesSummary, TripSummary
 from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering.filling import environment, fill, render
-from sve_rag.results.answers import Explanation, Folder, WhyNot
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Explanation, Folder
 from sve_rag.routes import read_polyline
 from sve_rag.text import clean, for_model, quoted
 from sve_rag.traffic.fixed import Traffic

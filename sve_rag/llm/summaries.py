@@ -5,7 +5,8 @@ from typing import Self
 from pydantic import BaseModel
 
 from sve_rag.names.places import Place
-from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause, Route
 from sve_rag.text import clean
 

@@ -11,7 +11,8 @@ from sve_rag.errors import InputError, TemplateError
 from sve_rag.rendering.gist import gist
 from sve_rag.rendering.plans import alternative, explanation
 from sve_rag.rendering.plans.phrases import Plan
-from sve_rag.results.answers import Explanation, Folder, WhyNot
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Explanation, Folder
 from sve_rag.text import clean, quoted
 
 if TYPE_CHECKING:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 from sve_rag.names.roads import Road
-from sve_rag.results.answers import Explanation, WhyNot
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause, Detour
 
 _MAX_NAMED = 2

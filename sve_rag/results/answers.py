@@ -1,4 +1,4 @@
-"""What `retrieve` and `why_not` return: immutable, and the variables that templates see."""
+"""What `retrieve` returns: immutable, and the variables that templates see."""
 
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, tzinfo
@@ -6,14 +6,12 @@ from os import PathLike
 from typing import Any, Literal, Protocol
 
 from sve_rag.names.places import Place
-from sve_rag.names.roads import Road
 from sve_rag.network import RoadNetwork
 from sve_rag.results.parts import Cause, Detour, RawSve, Route
 from sve_rag.routing.preferences import Preference
 
 Folder = str | PathLike[str]
 Status = Literal["diverted", "usual", "no_route"]
-Verdict = Literal["on_route", "closed", "slower_now", "slower", "one_way", "no_access", "no_route", "avoided"]
 
 
 class Painter(Protocol):
@@ -25,7 +23,7 @@ class Painter(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Answer:
+class Answer:
     """`at` is the moment spoken of. `stale_s` is the age of the traffic while a live source is failing."""
 
     origin: Place
@@ -48,7 +46,7 @@ class _Answer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation(_Answer):
+class Explanation(Answer):
     """Why today's `route` is not the `usual_route`. `causes` come most important first.
 
     `delays` are the larger ones on today's route itself. `preference_s` is the time that preferences cost, and
@@ -116,32 +114,6 @@ class Explanation(_Answer):
 
     def _repr_html_(self) -> str:
         return self.to_svg()
-
-
-@dataclass(frozen=True, kw_only=True)
-class WhyNot(_Answer):
-    """Why today's `route` does not use `road`, which may stand for a place.
-
-    `alternative` is the best sensible route that does, and `causes` are its closures and delays. It is
-    `extra_s` slower now, and on a clear day that road costs `clear_day_extra_s` more than the usual route.
-    """
-
-    verdict: Verdict
-    road: Road
-    is_place: bool = False
-    alternative: Route | None = None
-    extra_s: float | None = None
-    clear_day_extra_s: float | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "road": self.road.label,
-            **super().to_dict(),
-            "alternative": self.alternative and self.alternative.to_dict(),
-            "extra_s": self.extra_s,
-            "clear_day_extra_s": self.clear_day_extra_s,
-        }
 
 
 def _difference(one_s: float | None, other_s: float | None) -> float | None:

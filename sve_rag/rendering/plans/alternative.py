@@ -17,7 +17,7 @@ from sve_rag.rendering.plans.causes import (
     until,
 )
 from sve_rag.rendering.plans.phrases import Line, Phrase, joined
-from sve_rag.results.answers import WhyNot
+from sve_rag.results.alternatives import WhyNot
 
 _SAME_EXTRA_S = 45.0
 _MIN_CLEAR_DAY_S = 90.0
