@@ -1,6 +1,6 @@
 """What every feed reader yields: events, not yet placed on any network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple, get_args
 
@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Reason = Literal["crash", "roadworks", "breakdown", "obstruction", "flooding", "weather", "event"]
 REASONS: tuple[str, ...] = get_args(Reason)
+
+UNREADABLE = "unreadable row"
+"""The `skip` of an event with a `fault`."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,9 @@ class NodePair:
     to_osm_node_id: int
 
 
+Location = Line | Way | Stretch | NodePair
+
+
 class Period(NamedTuple):
     """Time-zone-aware limits; None is open-ended."""
 
@@ -66,9 +72,13 @@ class Event:
     Its effect is the first that is set of `closed`, `delay_s` (over the whole location), `speed_kph` and
     `speed_share` (of the usual speed). `assumed` marks an effect that is our estimate, not the feed's
     figure. `skip` says why the record must not or cannot be placed, in a fixed phrase that reports count.
+
+    `heading_deg` is a compass direction of travel (0 is northbound). It picks one side of any location, and
+    outranks the order of its ends. `record` says where the event stands in its source, such as "line 3". A row
+    that could not be read has a `fault`, and keeps what was readable; if its effect was not, it is assumed closed.
     """
 
-    location: Line | Way | Stretch | NodePair | None
+    location: Location | None
     closed: bool = False
     delay_s: float | None = None
     speed_kph: float | None = None
@@ -78,6 +88,9 @@ class Event:
     description: str | None = None
     periods: tuple[Period, ...] = (Period(),)
     skip: str | None = None
+    heading_deg: float | None = None
+    record: str | None = field(default=None, compare=False)
+    fault: str | None = None
 
     def period_at(self, at: datetime) -> Period | None:
         """Return the period that holds `at`, or None if the event is not in force then."""
@@ -95,6 +108,13 @@ class SpeedRows(NamedTuple):
     speed_kph: NDArray[np.float64]
 
 
+class ColumnUse(NamedTuple):
+    """What a table's column was read as. `role` is None if it was ignored."""
+
+    heading: str
+    role: str | None
+
+
 @dataclass(frozen=True)
 class Feed:
     """One source's records. `published` is the feed's own time, and `next_page` the address of more, if it says."""
@@ -104,3 +124,10 @@ class Feed:
     records: list[Event] | SpeedRows
     published: datetime | None = None
     next_page: str | None = None
+    columns: tuple[ColumnUse, ...] = ()
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        """What is wrong with each row that could not be read, beginning with its line."""
+        events = [] if isinstance(self.records, SpeedRows) else self.records
+        return tuple(dict.fromkeys(f"{event.record}: {event.fault}" for event in events if event.fault))

@@ -6,15 +6,29 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
+from sve_rag.traffic.events import ColumnUse, Feed, SpeedRows
+
 
 @dataclass(frozen=True)
 class SourceReport:
-    """`reasons` counts the records that were skipped, by why."""
+    """`reasons` counts the records that were skipped, by why.
+
+    For a table, `columns` says what each was read as, and `faults` what is wrong with each unreadable row.
+    """
 
     name: str
     format: str
     read: int
     reasons: Mapping[str, int]
+    columns: tuple[ColumnUse, ...] = ()
+    faults: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, feed: Feed, reasons: Mapping[str, int]) -> "SourceReport":
+        """Report on `feed`, given how many of its records were skipped for each reason."""
+        read = len(feed.records.speed_kph if isinstance(feed.records, SpeedRows) else feed.records)
+        counts = {reason: count for reason, count in Counter(reasons).most_common() if count}
+        return cls(feed.name, feed.format, read, counts, feed.columns, feed.faults)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reasons", MappingProxyType(dict(self.reasons)))

@@ -15,18 +15,27 @@ from sve_rag.files.download import is_url, redacted
 from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Feed, NodePair, SpeedRows
 from sve_rag.traffic.feeds.detect import read_content, read_json
+from sve_rag.traffic.tables.mapping import ColumnMap, parse_columns
 
-__all__ = ["Feed", "Source", "read_events", "read_feed"]
+__all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed"]
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any] | list[Any]
 """A file's path, its content as bytes, or parsed JSON."""
 
 
-def read_feed(source: Source, *, name: str | None = None, timezone: tzinfo | None = None) -> Feed:
+def read_feed(
+    source: Source,
+    *,
+    name: str | None = None,
+    timezone: tzinfo | None = None,
+    columns: ColumnMap | None = None,
+    strict: bool = True,
+) -> Feed:
     """Read a feed in any known format, or raise `FeedError`.
 
     `name` stands for the feed in messages, and defaults to the file's name. Times without an offset are in
-    `timezone`, by default the machine's.
+    `timezone`, by default the machine's. `columns` states how to read a table; other formats pass it over.
+    Unless `strict`, a table's bad row becomes a skipped event with a `fault`.
     """
     name = name or _name(source)
     try:

@@ -1,0 +1,74 @@
+"""Which side of a road a compass direction means."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sve_rag.arrays import Floats
+from sve_rag.graph.geometry import Spans, end_coordinates, shapes
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.ground import east_north_m
+from sve_rag.traffic.events import Line, Location, NodePair, Stretch, Way
+from sve_rag.traffic.placing.extents import Extent, UnplacedError
+from sve_rag.traffic.placing.locations import locate
+
+NO_SUCH_HEADING = "the road does not run in that direction"
+
+# A signed direction is the whole road's: a northbound carriageway may run east for a mile. So where the
+# place itself leaves doubt, the road is followed further, and less is asked of its agreement (a cosine).
+_LOOKS = ((0.0, 0.6), (2_000.0, 0.5), (10_000.0, 0.2))
+
+
+def locate_heading(road_map: RoadMap, location: Location, heading_deg: float) -> list[Extent]:
+    """Return the side of `location` that travels towards `heading_deg`, whatever the order of its ends."""
+    sides, errors = [], []
+    for directed in _each_way(location, heading_deg):
+        try:
+            sides += locate(road_map, directed)
+        except UnplacedError as error:
+            errors.append(error)
+    if not sides:
+        raise errors[0]
+    for ahead_m, least in _LOOKS:
+        for side in sides:
+            if _agreement(road_map, side.spans, heading_deg, ahead_m) >= least:
+                return [side]
+    raise UnplacedError(NO_SUCH_HEADING)
+
+
+def _each_way(location: Location, heading_deg: float) -> list[Location]:
+    match location:
+        case Way():
+            return [replace(location, direction="both")]
+        case Stretch():
+            return [replace(location, both_directions=True)]
+        case NodePair(first, second):
+            return [location, NodePair(second, first)]
+        case Line(points) if len(set(points)) == 1:
+            bearings = ((heading_deg + turn) % 360 for turn in (0, 90, -90))
+            return [replace(location, both_directions=False, bearing_deg=bearing) for bearing in bearings]
+    return [replace(location, both_directions=True)]
+
+
+def _agreement(road_map: RoadMap, spans: Spans, heading_deg: float, ahead_m: float) -> float:
+    """The cosine between the heading and the travel along `spans` and for `ahead_m` beyond."""
+    points, first = shapes(road_map.links, spans)
+    travel = _steps_m(points[first[:-1]], points[first[1:] - 1]).sum(axis=0)
+    if ahead_m:
+        front = int((_steps_m(points[:1], points[first[1:] - 1]) @ travel).argmax())
+        far = end_coordinates(road_map.links, np.array([_followed(road_map, int(spans.segment[front]), ahead_m)]))
+        travel += _steps_m(points[first[front + 1] - 1][None], far)[0]
+    heading = np.radians(heading_deg)
+    return float(travel @ (np.sin(heading), np.cos(heading)) / max(np.hypot(*travel), 1e-9))
+
+
+def _steps_m(starts: Floats, ends: Floats) -> Floats:
+    return np.column_stack(east_north_m(*starts.T, *ends.T))
+
+
+def _followed(road_map: RoadMap, segment: int, ahead_m: float) -> int:
+    while ahead_m > 0 and (following := int(road_map.segments.next_on_road[segment])) >= 0:
+        segment = following
+        ahead_m -= max(float(road_map.links.length_m[link_of(segment)]), 1.0)
+    return segment
