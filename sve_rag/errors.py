@@ -35,5 +35,9 @@ class TemplateError(InputError):
     """A template or language that is missing, or a template that fails."""
 
 
+class BudgetError(SveRagError):
+    """A question that needs more time or memory than a server allows one query."""
+
+
 class TrafficWarning(UserWarning):
     """A traffic source was read, but none of it lies on the map."""

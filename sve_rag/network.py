@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from sve_rag.errors import InputError, MapError
-from sve_rag.graph import storage
+from sve_rag.files.atomic import check_replaceable
+from sve_rag.graph import copies, storage
 from sve_rag.graph.road_map import Bounds, RoadMap
 from sve_rag.names import places
 from sve_rag.names.named_roads import MAX_CANDIDATES
@@ -35,15 +36,17 @@ class RoadNetwork:
         An extract is built once and cached until it changes, in `SVE_RAG_CACHE` or the user's cache folder.
         `progress` is told each step of a build.
         """
+        if not isinstance(path, str | os.PathLike):
+            raise MapError(f"Expected the path of a map, not {type(path).__name__}. Give a file's name.")
         source = Path(path).expanduser()
         try:
             if storage.is_saved_network(source):
                 return cls(storage.load(source.resolve()))
-            state = storage.file_state(source.stat())
+            state = copies.file_state(source.stat())
         except OSError as error:
             raise MapError(f"Cannot read the map {source}: {error.strerror}. Check the path.") from error
-        key = storage.path_key(source)
-        cached = storage.cache_folder() / f"{key}-{state}-{storage.FORMAT_VERSION}.{PROFILE_VERSION}.network"
+        key = copies.path_key(source)
+        cached = copies.cache_folder() / f"{key}-{state}-{storage.FORMAT_VERSION}.{PROFILE_VERSION}.network"
         if cache:
             with suppress(OSError, ValueError):
                 return cls(storage.load(cached))
@@ -54,7 +57,7 @@ class RoadNetwork:
         if cache:
             try:
                 cached.parent.mkdir(parents=True, exist_ok=True)
-                for outdated in cached.parent.glob(f"{key}-*.network"):
+                for outdated in cached.parent.glob(f"{key}-*.network*"):
                     outdated.unlink(missing_ok=True)
                 storage.save(road_map, cached)
                 return cls(replace(road_map, path=cached))
@@ -64,11 +67,15 @@ class RoadNetwork:
         return cls(road_map)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the network to one file, atomically."""
+        """Write the network to one file, atomically. It replaces a saved network, but no other kind of file."""
+        target = Path(path).expanduser()
+        if target.exists() and not target.is_file():
+            raise MapError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+        check_replaceable(target, storage.SAVED_NETWORK)
         try:
-            storage.save(self._map, Path(path).expanduser())
+            storage.save(self._map, target)
         except OSError as error:
-            raise MapError(f"Cannot write {path}: {error.strerror}. Choose a writable folder.") from error
+            raise MapError(f"Cannot write {path}: {error.strerror}. Choose a writable folder with room.") from error
 
     @property
     def bounds(self) -> Bounds:

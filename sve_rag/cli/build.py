@@ -10,7 +10,9 @@ from typer import Argument, Option
 from sve_rag.cli import options
 from sve_rag.cli.notices import progress_bar, steps
 from sve_rag.errors import InputError
+from sve_rag.files.atomic import check_replaceable
 from sve_rag.files.download import download, is_url
+from sve_rag.graph.storage import SAVED_NETWORK
 from sve_rag.network import RoadNetwork
 
 
@@ -28,6 +30,7 @@ def build(
         raise InputError(f"Cannot write {target}. Name a file in a folder that exists.")
     if target.exists() and not is_url(source) and target.resolve() == Path(source).resolve():
         raise InputError(f"{target} is the map to read. Choose another file to write.")
+    check_replaceable(target, SAVED_NETWORK)
     with tempfile.TemporaryDirectory(prefix="sve-rag-") as folder:
         extract = Path(folder, "download") if is_url(source) else Path(source)
         if is_url(source):

@@ -1,46 +1,39 @@
-"""The saved network: a JSON header and raw arrays in one file, mapped into memory when opened.
+"""The saved network: a JSON header and raw arrays in one file.
 
 Layout: MAGIC; the format version, header length and header CRC-32 as little-endian uint32; the header; then
 each array at a multiple of 64 bytes. The header gives each array's dtype, shape and offset, and their CRC-32.
 """
 
 import copyreg
-import hashlib
 import json
 import math
-import mmap
 import os
 import struct
-import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, BinaryIO, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
 
 from sve_rag.arrays import frozen
 from sve_rag.errors import MapError
-from sve_rag.files.atomic import replacing
+from sve_rag.files.atomic import Kind, replacing
+from sve_rag.graph import copies
 from sve_rag.graph.road_map import RoadMap
 
 MAGIC = b"SVE-RAG NETWORK\n"
+SAVED_NETWORK = Kind("a saved network", MAGIC)
 FORMAT_VERSION = 1
 _PREFIX = struct.Struct(f"<{len(MAGIC)}sIII")
 _ALIGNMENT = 64
-_SETTLED_S = 2.0
 
 NamedArrays = dict[str, NDArray[Any]]
 MIGRATIONS: dict[int, Callable[[NamedArrays], NamedArrays]] = {}
 """For a format whose arrays the next one changes or requires, the step to the next. Optional arrays need none."""
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("SVE_RAG_CACHE") or user_cache_path("sve-rag"))
 
 
 def is_saved_network(path: Path) -> bool:
@@ -65,23 +58,10 @@ def save(road_map: RoadMap, path: Path) -> None:
 
 def load(path: Path) -> RoadMap:
     with path.open("rb") as file:
-        status = os.fstat(file.fileno())
-        content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-    if len(content) < _PREFIX.size:
-        raise _damaged(path, "it is cut short")
-    _, version, header_size, header_checksum = _PREFIX.unpack_from(content)
-    if not 1 <= version <= FORMAT_VERSION:
-        raise MapError(
-            f"{path.name} is in network format {version}, and this sve-rag reads formats up to {FORMAT_VERSION}. "
-            "Upgrade sve-rag, or build the network again from its extract."
-        )
-    header_text, body = content[_PREFIX.size :][:header_size], content[_PREFIX.size + header_size :]
-    if zlib.crc32(header_text) != header_checksum:
-        raise _damaged(path, "its header fails its checksum")
-    header = json.loads(bytes(header_text))
-    if len(body) != header["size"]:
-        raise _damaged(path, f"it holds {len(body):,} bytes of data, not {header['size']:,}")
-    _verify_once(path, status, body, header["crc32"])
+        version, header = _read_header(path, file)
+        body = copies.steady_bytes(path, file, header["size"], header["crc32"])
+    if body is None:
+        raise _damaged(path, "its data fails its checksum")
     arrays = {
         name: np.frombuffer(body, entry["dtype"], math.prod(entry["shape"]), entry["offset"]).reshape(entry["shape"])
         for name, entry in header["arrays"].items()
@@ -89,6 +69,25 @@ def load(path: Path) -> RoadMap:
     for older in range(version, FORMAT_VERSION):
         arrays = MIGRATIONS.get(older, dict)(arrays)
     return _assembled(arrays, path)
+
+
+def _read_header(path: Path, file: BinaryIO) -> tuple[int, dict[str, Any]]:
+    if len(prefix := file.read(_PREFIX.size)) < _PREFIX.size:
+        raise _damaged(path, "it is cut short")
+    _, version, header_size, header_checksum = _PREFIX.unpack(prefix)
+    if not 1 <= version <= FORMAT_VERSION:
+        raise MapError(
+            f"{path.name} is in network format {version}, and this sve-rag reads formats up to {FORMAT_VERSION}. "
+            "Upgrade sve-rag, or build the network again from its extract."
+        )
+    file_size = os.fstat(file.fileno()).st_size
+    header_text = file.read(min(header_size, file_size))
+    if zlib.crc32(header_text) != header_checksum:
+        raise _damaged(path, "its header fails its checksum")
+    header = json.loads(header_text)
+    if (size := file_size - file.tell()) != header["size"]:
+        raise _damaged(path, f"it holds {size:,} bytes of data, not {header['size']:,}")
+    return version, header
 
 
 def _groups() -> dict[str, Any]:
@@ -111,7 +110,7 @@ def _assembled(arrays: NamedArrays, path: Path | None = None) -> RoadMap:
 
 
 def _pickled(road_map: RoadMap) -> tuple[Any, ...]:
-    """A saved map crosses to another process as its path, so that all share one copy in memory."""
+    """A saved map crosses to another process as its path, so that all share a large one in memory."""
     if road_map.path and road_map.path.is_file():
         return _reopened, (road_map.path, road_map.fingerprint)
     return _assembled, (_taken_apart(road_map),)
@@ -126,32 +125,6 @@ def _reopened(path: Path, fingerprint: tuple[int, ...]) -> RoadMap:
 
 
 copyreg.pickle(RoadMap, _pickled)
-
-
-def file_state(status: os.stat_result) -> str:
-    """A short text that changes whenever the file does."""
-    state = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
-
-
-def path_key(path: Path) -> str:
-    return hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:16]
-
-
-def _verify_once(path: Path, status: os.stat_result, body: memoryview, checksum: int) -> None:
-    """Kernels trust the arrays, so check all of them; but remember a pass, so that later opens read nothing."""
-    record = cache_folder() / f"{path_key(path)}.verified"
-    with suppress(OSError):
-        if record.read_bytes() == file_state(status).encode():
-            return
-    # A file changed just now could change again within the same tick of its timestamp.
-    settled = time.time() - status.st_ctime > _SETTLED_S
-    if zlib.crc32(body) != checksum:
-        raise _damaged(path, "its data fails its checksum")
-    if settled:
-        with suppress(OSError):
-            record.parent.mkdir(parents=True, exist_ok=True)
-            record.write_text(file_state(status))
 
 
 def _damaged(path: Path, cause: str) -> MapError:

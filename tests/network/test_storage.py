@@ -8,6 +8,8 @@ import pytest
 
 from sve_rag import RoadNetwork, SveRagError, Traffic, render, retrieve
 from sve_rag.bundled import DEMO
+from sve_rag.errors import MapError
+from sve_rag.graph import copies
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.storage import FORMAT_VERSION, MAGIC
 from sve_rag.network import road_map_of
@@ -15,8 +17,12 @@ from sve_rag.network import road_map_of
 OSM = (DEMO / "lake-washington.osm").read_bytes()
 
 
-@pytest.fixture
-def saved(demo_network, tmp_path):
+@pytest.fixture(params=["read whole", "mapped", "without a cache"])
+def saved(request, demo_network, tmp_path, monkeypatch):
+    if request.param != "read whole":
+        monkeypatch.setattr(copies, "MOST_BYTES_READ_WHOLE", 0)
+    if request.param == "without a cache":
+        monkeypatch.setenv("SVE_RAG_CACHE", str(DEMO / "traffic.csv" / "cache"))
     demo_network.save(tmp_path / "demo.network")
     return tmp_path / "demo.network"
 
@@ -44,13 +50,37 @@ def test_any_damage_is_refused(saved):
     for position in [*range(0, 40, 3), *rng.integers(len(content), size=40).tolist()]:
         flipped = content[:position] + bytes([content[position] ^ 4]) + content[position + 1 :]
         for damaged in (flipped, content[:position]):
+            copies.forget(saved)
             saved.write_bytes(damaged)
             with pytest.raises(SveRagError):
                 RoadNetwork.open(saved)
 
 
+@pytest.mark.parametrize("content", [b"", b"\xff" * 2**20], ids=["truncated", "copied over"])
+def test_an_open_network_outlives_its_file(saved, content):
+    opened = RoadNetwork.open(saved)
+    saved.write_bytes(content)
+    assert "I-90" in render(retrieve(opened, "Seattle", "Redmond", Traffic.read(opened, DEMO / "traffic.csv")))
+    with pytest.raises(MapError):
+        RoadNetwork.open(saved)
+
+
+def test_a_replaced_network_leaves_no_old_copy(saved, town):
+    RoadNetwork.open(saved)
+    (other := town().network).save(saved)
+    assert RoadNetwork.open(saved).bounds == other.bounds
+    assert len(list(copies.cache_folder().glob(f"{copies.path_key(saved)}-*.copy"))) <= 1
+
+
+def test_saving_spares_a_file_of_another_kind(demo_network, tmp_path):
+    (extract := tmp_path / "b.osm").write_bytes(OSM)
+    with pytest.raises(SveRagError, match="not a saved network"):
+        demo_network.save(extract)
+    assert extract.read_bytes() == OSM
+
+
 def test_a_later_format_asks_for_an_upgrade(saved):
-    saved.write_bytes(saved.read_bytes().replace(MAGIC + b"\1", MAGIC + b"\x63"))
+    saved.write_bytes(saved.read_bytes().replace(MAGIC + bytes([FORMAT_VERSION]), MAGIC + b"\x63"))
     with pytest.raises(SveRagError, match=r"format 99.*Upgrade"):
         RoadNetwork.open(saved)
 
