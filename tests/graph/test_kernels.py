@@ -6,7 +6,7 @@ import pytest
 from sve_rag import retrieve
 from sve_rag.arrays import NONE
 from sve_rag.errors import InputError, PlaceError
-from sve_rag.graph.geometry import Spans, coordinates, shape
+from sve_rag.graph.geometry import Spans, coordinates, shape, shapes
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.node_pairs import find_pairs
 from sve_rag.graph.spatial import links_in_box, nearby
@@ -32,6 +32,28 @@ def random_points(network, count):
     return np.random.default_rng(0).uniform((south, west), (north, east), (count, 2)).tolist()
 
 
+def span_points(links, segment, start_m, end_m):
+    link = segment // 2
+    points = link_points(links, link)
+    along_m = links.offset_m[links.first_point[link] : links.first_point[link + 1]].astype(float)
+    if segment % 2:
+        points, along_m = points[::-1], along_m[-1] - along_m[::-1]
+    stops_m = [start_m, *along_m[(along_m > start_m + 0.01) & (along_m < end_m - 0.01)], end_m]
+    return np.column_stack([np.interp(stops_m, along_m, column) for column in points.T])
+
+
+def test_shapes_are_the_cut_lines_of_their_spans(sketch):
+    winding = sketch("a--b    e\n\n     c-d   f--g", {"abcdef": {}, "fg": {}})
+    links, rng = road_map_of(winding.network).links, np.random.default_rng(0)
+    whole = Spans.whole(links, rng.integers(0, 2 * len(links.way), 400))
+    shares = np.sort(np.clip(rng.uniform(-0.3, 1.3, (2, 400)), 0, 1), axis=0)
+    spans = Spans(whole.segment, *(shares * whole.end_m))
+    points, first = shapes(links, spans)
+    assert np.diff(first).max() == 6
+    for line, span in zip(np.split(points, first[1:-1]), zip(*spans, strict=True), strict=True):
+        assert line == pytest.approx(span_points(links, *span), abs=1e-8)
+
+
 def test_nearby_finds_every_link_in_reach(demo_network):
     road_map, found_count = road_map_of(demo_network), 0
     for lat, lon in random_points(demo_network, 15):
@@ -45,10 +67,10 @@ def test_nearby_finds_every_link_in_reach(demo_network):
 
 def test_links_in_box(demo_network):
     road_map = road_map_of(demo_network)
-    shapes = [link_points(road_map.links, link) for link in range(len(road_map.links.way))]
+    lines = [link_points(road_map.links, link) for link in range(len(road_map.links.way))]
     for low in np.array(random_points(demo_network, 15)):
         high = low + 0.05
-        expected = {k for k, line in enumerate(shapes) if (line.min(0) <= high).all() and (line.max(0) >= low).all()}
+        expected = {k for k, line in enumerate(lines) if (line.min(0) <= high).all() and (line.max(0) >= low).all()}
         assert set(links_in_box(road_map.boxes, *(np.append(low, high) * 1e7).tolist())) == expected
 
 
