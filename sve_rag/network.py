@@ -15,7 +15,7 @@ from sve_rag.graph.road_map import Bounds, RoadMap
 from sve_rag.names import places
 from sve_rag.names.named_roads import MAX_CANDIDATES
 
-PROFILE_VERSION = 1
+PROFILE_VERSION = 2
 """Raise this when the same extract would build a different network, so that caches are rebuilt."""
 
 
@@ -31,7 +31,7 @@ class RoadNetwork:
     def open(
         cls, path: str | os.PathLike[str], *, cache: bool = True, progress: Callable[[str], None] | None = None
     ) -> "RoadNetwork":
-        """Open a saved network, or an OSM extract (.osm.pbf, .osm, .osm.gz, .osm.bz2).
+        """Open a saved network, or an OSM extract (.osm.pbf, .osm, .osm.gz, .osm.bz2, Overpass JSON).
 
         An extract is built once and cached until it changes, in `SVE_RAG_CACHE` or the user's cache folder.
         `progress` is told each step of a build.

@@ -35,10 +35,10 @@ def test_a_saved_network_opens_whole(demo_network, demo_traffic, saved):
     assert [path.name for path in saved.parent.iterdir()] == [saved.name]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_every_released_format_still_opens(version):
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("format_*.network")), ids=lambda path: path.stem)
+def test_every_released_format_still_opens(path):
     """Each file is the `town` sketch, as the first release with that format saved it. Never write it again."""
-    network = RoadNetwork.open(Path(__file__).with_name(f"format_{version}.network"))
+    network = RoadNetwork.open(path)
     traffic = Traffic.read(network, f"{ord('m')},{ord('n')},0\n".encode())
     explanation = retrieve(network, "West Road", "East Road", traffic)
     assert render(explanation) == "Due to a closure on High Street, take North Road instead."
