@@ -1,5 +1,6 @@
 """Answers "why is my route different today?" with the few delays that caused it."""
 
+from sve_rag.rules.values import Vehicle
 from sve_rag.errors import SveRagError
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.explain.whynot import why_not
@@ -19,6 +20,7 @@ __all__ = [
     "RoadNetwork",
     "SveRagError",
     "Traffic",
+    "Vehicle",
     "WhyNot",
     "find_places",
     "render",

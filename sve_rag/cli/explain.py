@@ -1,5 +1,6 @@
 """`sve-rag explain`, `why-not` and `demo`."""
 
+from sve_rag.files.atomic import HTML, SVG, write_text
 import json
 from pathlib import Path
 from typing import Annotated
@@ -43,12 +44,9 @@ def explain(
     traffic = options.read_traffic(network, feeds, header, at, timezone)
     explanation = retrieve(network, origin, destination, traffic, route=route, avoid=avoid, shortest=shortest)
     _print(explanation, (origin, destination), as_json, template, language, templates)
-    for path, draw in ((html, explanation.to_html), (svg, explanation.to_svg)):
-        try:
-            if path:
-                path.write_text(draw(language, folder=templates), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}. Choose a writable folder.") from None
+    for path, draw, kind in ((html, explanation.to_html, HTML), (svg, explanation.to_svg, SVG)):
+        if path:
+            write_text(path, draw(language, folder=templates), kind)
 
 
 def why_not(

@@ -63,7 +63,7 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
         free_flow_ms / 1000,
         round(distance_m, 1),
         tuple(road for road in lengths_m if road in main),
-        now_ms > free_flow_ms and _any_assumed(snapshot.delays, snapshot.is_assumed, path.spans.segment),
+        now_ms > free_flow_ms and _any_assumed(snapshot.delays, snapshot.ledger.is_assumed, path.spans.segment),
         _footprint(snapshot.road_map, path.spans, runs),
     )
 
@@ -72,16 +72,17 @@ def common_fields(query: Query) -> dict[str, Any]:
     """What every answer about a trip says of its query."""
     snapshot = query.snapshot
     ends = {"origin": query.origin, "destination": query.destination}
-    return ends | {"at": snapshot.at, "timezone": snapshot.timezone, "stale_s": snapshot.stale_s}
+    return ends | {"at": snapshot.at, "stale_s": snapshot.stale_s}
 
 
 def _traffic_cause(snapshot: Snapshot, finding: Finding) -> Cause:
     road_map = snapshot.road_map
     names, delays, closed = namer(road_map), snapshot.delays, finding.delay_ms == np.inf
-    spans, note, story = _affected(delays, snapshot.has_story, finding.segments, finding.met.segment)
+    spans, note, story = _affected(delays, snapshot.ledger.has_story, finding.segments, finding.met.segment)
     runs = names.runs(finding.met)
-    road, told = names.describe(finding.met, runs), snapshot.notes[story]
+    road, told = names.describe(finding.met, runs), snapshot.ledger.notes[story]
     start, end = names.extent(finding.met.segment) if _has_length(road) else (None, None)
+    until = snapshot.ledger.until(finding.segments, snapshot.in_force, closed=closed)
     return Cause(
         "closure" if closed else "congestion",
         road,
@@ -91,14 +92,14 @@ def _traffic_cause(snapshot: Snapshot, finding: Finding) -> Cause:
         finding.on_usual_route,
         notable=finding.notable,
         heavy=finding.heavy,
-        assumed=not closed and _any_assumed(delays, snapshot.is_assumed, finding.met.segment),
+        assumed=not closed and _any_assumed(delays, snapshot.ledger.is_assumed, finding.met.segment),
         heading=names.heading(finding.met.segment),
         start=start,
         end=end,
         reason=told.reason,
         description=told.description,
-        until=told.until.astimezone(snapshot.timezone) if told.until and snapshot.timezone else told.until,
-        source=snapshot.notes[note].source,
+        until=until and until.astimezone(snapshot.zone),
+        source=snapshot.ledger.notes[note].source,
         footprint=_footprint(road_map, spans, runs),
     )
 

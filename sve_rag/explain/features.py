@@ -36,7 +36,7 @@ def _severity(delays: Delays, roads: Segments, segment: int) -> int:
         return _CLOSED
     piece = delays.first_piece[segment]
     while delays.segment[piece] == segment:
-        if delays.pace[piece] * roads.speed_kph[segment] >= _HEAVY_RATIO * 3600:
+        if delays.pace[piece] >= _HEAVY_RATIO * (3600 / roads.speed_kph[segment] + delays.base_pace[piece]):
             return _HEAVY
         piece += 1
     return _MILD

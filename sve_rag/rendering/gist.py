@@ -1,7 +1,7 @@
 """Choose what a sentence will mention. The choice is the same in every language."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from sve_rag.names.roads import Road
 from sve_rag.results.alternatives import WhyNot
@@ -23,14 +23,14 @@ class Mention:
 
     It is `located` by its cross streets where its road's name alone would mislead. `last_day` is its last
     moment, so what ends at midnight is not said to last into the next day. `days_left` counts the days until
-    then, and `in_utc` means that the local time of its end is unknown.
+    then. Times are always local, so `in_utc`, which users' templates may read, is never set.
     """
 
     cause: Cause
     located: bool
     last_day: datetime | None
     days_left: int | None
-    in_utc: bool
+    in_utc: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,8 @@ def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
     until, now = cause.until, result.at
     last_day = until and until - timedelta.resolution
     days_left = (last_day.date() - now.astimezone(last_day.tzinfo).date()).days if last_day else None
-    in_utc = until is not None and until.utcoffset() == UTC.utcoffset(None) and not result.timezone
     located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
-    return Mention(cause, located, last_day, days_left, in_utc)
+    return Mention(cause, located, last_day, days_left)
 
 
 def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:

@@ -1,7 +1,7 @@
 """What `retrieve` returns: immutable, and the variables that templates see."""
 
 from dataclasses import asdict, dataclass, field
-from datetime import datetime, tzinfo
+from datetime import datetime
 from os import PathLike
 from typing import Any, Literal, Protocol
 
@@ -32,7 +32,6 @@ class Answer:
     causes: tuple[Cause, ...] = ()
     stale_s: float | None = None
     at: datetime = field(compare=False)
-    timezone: tzinfo | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON types, without infinities or geometry."""

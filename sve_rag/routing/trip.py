@@ -1,5 +1,6 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
+from sve_rag.routing.budget import next_pause
 from collections import deque
 from typing import Self
 
@@ -82,9 +83,12 @@ class Trip:
             segment, offset_m = (column[0].item() for column in ends.destination)
             lat, lon = shape(road_map.links, segment, offset_m, offset_m)[0].tolist()
             ends = ends._replace(destination_lat=lat, destination_lon=lon)
-        return explore(
-            self._graph, road_map.links, road_map.hierarchy, costs, ends, self._work, loaded, bound, most_slots, *paused
-        )
+        graph, links, hierarchy = self._graph, road_map.links, road_map.hierarchy
+        while True:
+            pause = min(most_slots, next_pause(paused[0]))
+            paused = explore(graph, links, hierarchy, costs, ends, self._work, loaded, bound, pause, *paused)
+            if not paused[1] or paused[0] > most_slots:
+                return paused
 
     def _found(self, costs: Costs) -> Path | None:
         if not self._work.settled[TARGET]:

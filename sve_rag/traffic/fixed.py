@@ -1,21 +1,24 @@
 """`Traffic`: the delays and closures on a network at one moment."""
 
 import operator
-from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime, tzinfo
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, tzinfo
 from typing import Any, Literal
 
 from sve_rag.errors import FeedError, InputError
-from sve_rag.files.dates import parse_time, time_zone
+from sve_rag.files.dates import time_zone
 from sve_rag.network import RoadNetwork, road_map_of
 from sve_rag.text import quoted
+from sve_rag.traffic.clock import read_moment
 from sve_rag.traffic.events import REASONS, Event, Period, Reason, Way
-from sve_rag.traffic.feeds import Feed, Source, read_feed
+from sve_rag.traffic.feeds import ColumnMap, Feed, Source, read_feed
 from sve_rag.traffic.placing.claims import place
 from sve_rag.traffic.report import TrafficReport
 from sve_rag.traffic.snapshot import Snapshot
+from sve_rag.traffic.typical import Typical, read_typical
 
 Direction = Literal["forward", "backward", "both"]
+TypicalSources = Source | Sequence[Source] | None
 
 
 class Traffic:
@@ -24,8 +27,8 @@ class Traffic:
     def __init__(
         self, network: RoadNetwork, *, at: datetime | str | None = None, timezone: tzinfo | str | None = None
     ) -> None:
-        zone = time_zone(timezone)
-        self._snapshot = Snapshot(road_map_of(network), _moment(at, zone), zone)
+        road_map, zone = road_map_of(network), time_zone(timezone)
+        self._snapshot = Snapshot(road_map, read_moment(at, road_map, zone), zone)
 
     @classmethod
     def read(
@@ -34,14 +37,20 @@ class Traffic:
         *sources: Source,
         at: datetime | str | None = None,
         timezone: tzinfo | str | None = None,
+        typical: TypicalSources = None,
+        columns: ColumnMap | None = None,
+        strict: bool = True,
     ) -> "Traffic":
-        """Read files, bytes or parsed JSON in any known format, keeping the events in force `at` (default: now).
+        """Read files, bytes or parsed JSON in any known format, as the traffic `at` a moment (default: now).
 
-        `timezone` is the map's, such as "Europe/Berlin". It is used for times without an offset, and for
-        saying when a closure ends. A source of which nothing matches gives a `TrafficWarning`.
+        `typical` is one or more sources of the speeds that are normal, against which causes are then found.
+        Times without an offset are in `timezone`, by default the map's. `columns` says how to read a table, and
+        unless `strict` its bad rows are reported, not raised. A source of which nothing matches gives a
+        `TrafficWarning`.
         """
-        clear = cls(network, at=at, timezone=timezone)
-        return clear._with(read_feed(source, timezone=clear._snapshot.timezone) for source in sources)
+        clear = cls(network, at=at, timezone=timezone)._snapshot
+        feeds = [read_feed(source, timezone=clear.zone, columns=columns, strict=strict) for source in sources]
+        return cls._of(clear.with_typical(read_typicals(clear, typical)).with_feeds(feeds))
 
     @property
     def at(self) -> datetime:
@@ -54,7 +63,7 @@ class Traffic:
 
     def with_events(self, events: Iterable[Event]) -> "Traffic":
         """Return this traffic with `events` added."""
-        return self._with([Feed("events", "python", list(events))])
+        return self._of(self._snapshot.with_feeds([Feed("events", "python", list(events))]))
 
     def with_closure(
         self,
@@ -64,7 +73,8 @@ class Traffic:
         until: datetime | str | None = None,
     ) -> "Traffic":
         """Return this traffic with OSM ways closed. "forward" is the order of a way's nodes."""
-        periods = (Period(None, None if until is None else _moment(until, self._snapshot.timezone)),)
+        end = None if until is None else read_moment(until, self._snapshot.road_map, self._snapshot.timezone)
+        periods = (Period(None, end),)
         return self._with_ways(osm_way_ids, direction, closed=True, reason=reason, periods=periods)
 
     def with_speed(
@@ -86,9 +96,6 @@ class Traffic:
         if placed.report.skipped:
             raise FeedError(f"Not every way could be changed. {placed.report}. Check the ids against the map.")
         return self._of(self._snapshot.extended([placed]))
-
-    def _with(self, feeds: Iterable[Feed]) -> "Traffic":
-        return self._of(self._snapshot.with_feeds(list(feeds)))
 
     @classmethod
     def _of(cls, snapshot: Snapshot) -> "Traffic":
@@ -113,11 +120,8 @@ def snapshot_of(traffic: Traffic) -> Snapshot:
     return traffic._snapshot
 
 
-def _moment(at: datetime | str | None, zone: tzinfo | None) -> datetime:
-    if at is None:
-        return datetime.now(zone or UTC)
-    if isinstance(at, str):
-        return parse_time(at, zone)
-    if not isinstance(at, datetime):
-        raise InputError(f"Expected a datetime or an ISO 8601 text for the time, not {type(at).__name__}.")
-    return at if at.tzinfo else at.replace(tzinfo=zone) if zone else at.astimezone()
+def read_typicals(snapshot: Snapshot, typical: TypicalSources) -> list[Typical]:
+    """A list that holds only objects is one source: parsed JSON."""
+    several = isinstance(typical, list | tuple) and not (typical and all(isinstance(each, Mapping) for each in typical))
+    sources: Any = typical if several else [] if typical is None else [typical]
+    return [read_typical(snapshot.road_map, source, snapshot.zone) for source in sources]

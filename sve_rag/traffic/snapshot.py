@@ -1,42 +1,55 @@
 """`Snapshot`: the sources behind a `Traffic`, placed on a road map and resolved into one moment's delays."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields, replace
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from sve_rag.arrays import Flags
 from sve_rag.errors import TrafficWarning
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.traffic.delays import Claims, Delays, resolve_claims
-from sve_rag.traffic.feeds import Feed
-from sve_rag.traffic.placing.claims import Note, Placed, place
-from sve_rag.traffic.report import TrafficReport
+from sve_rag.traffic.clock import map_zone
+from sve_rag.traffic.delays import Claims, Delays, beyond, resolve_claims
+from sve_rag.traffic.events import Feed
+from sve_rag.traffic.ledger import Ledger
+from sve_rag.traffic.placing.claims import NOT_NOW, Placed, place
+from sve_rag.traffic.report import SourceReport, TrafficReport
+from sve_rag.traffic.typical import Typical
+
+LIVE_FOR = timedelta(hours=1)
+"""How far from their own moment live speeds are believed."""
+
+_KEPT_VIEWS = 8
 
 
 @dataclass(eq=False, repr=False)
 class Snapshot:
-    """It is never changed once made. `stale_since` is when a live source that now fails was last read."""
+    """It is never changed once made, and its delays are those at `at`, unless it comes from `view`.
+
+    `timezone` is the one that the user gave, if any. `stale_since` is when a live source that now fails was last read.
+    """
 
     road_map: RoadMap
     at: datetime = field(default_factory=lambda: datetime.now(UTC))
     timezone: tzinfo | None = None
     sources: tuple[Placed, ...] = ()
     stale_since: datetime | None = None
+    typicals: tuple[Typical, ...] = ()
 
     def __post_init__(self) -> None:
-        self.notes: list[Note] = [note for source in self.sources for note in source.notes]
-        self.is_assumed: Flags = np.array([note.assumed for note in self.notes], np.bool_)
-        self.has_story: Flags = np.array([bool(n.reason or n.until or n.description) for n in self.notes], np.bool_)
-        segment_count = len(self.road_map.segments.time_ms)
-        self.delays: Delays = resolve_claims(_all_claims(self.sources), self.is_assumed, self.has_story, segment_count)
+        self.ledger = Ledger(self.sources)
+        self._views: dict[Hashable, Snapshot] = {}
+        self._resolve(self.at, self.ledger.in_force(self.at.timestamp()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The delays are of the map's size, and quicker to resolve again than to send."""
         return Snapshot, tuple(getattr(self, each.name) for each in fields(self))
+
+    @property
+    def zone(self) -> tzinfo:
+        return self.timezone or self.road_map.helper(map_zone)
 
     @property
     def report(self) -> TrafficReport:
@@ -46,23 +59,70 @@ class Snapshot:
     def stale_s(self) -> float | None:
         return round((datetime.now(UTC) - self.stale_since).total_seconds(), 1) if self.stale_since else None
 
+    @cached_property
+    def excess(self) -> Delays:
+        """The delays beyond the typical ones."""
+        return beyond(self.delays, self.typical) if self.typicals else self.delays
+
+    @cached_property
+    def relief(self) -> Delays:
+        """The typical delays that are missing."""
+        return beyond(self.typical, self.delays)
+
+    @cached_property
+    def with_past(self) -> "Snapshot":
+        """The same, with the events that had ended before `at`."""
+        feeds = [Feed(each.report.name, each.report.format, list(each.ended)) for each in self.sources if each.ended]
+        return self.extended(place(self.road_map, feed, datetime.fromtimestamp(0, UTC)) for feed in feeds)
+
+    def view(self, depart: datetime, in_force: Flags | None = None) -> "Snapshot":
+        """The traffic for a departure at another time. `in_force` picks the ledger's periods, in place of the clock."""
+        in_force = self.ledger.in_force(depart.timestamp()) if in_force is None else in_force
+        if (key := self._key(depart, in_force)) == self._own_key:
+            return self
+        if (view := self._views.get(key)) is None:
+            view = object.__new__(Snapshot)
+            vars(view).update(
+                {each.name: getattr(self, each.name) for each in fields(self)}, ledger=self.ledger, _views={}
+            )
+            view._resolve(depart, in_force)
+            self._views = dict([*self._views.items(), (key, view)][-_KEPT_VIEWS:])
+        return view
+
     def with_feeds(self, feeds: Iterable[Feed]) -> "Snapshot":
         added = [place(self.road_map, feed, self.at) for feed in feeds]
-        for _, _, report in added:
-            if report.read and not report.matched:
-                advice = "Check that it was made for this map, and for this time."
-                warnings.warn(f"Nothing matched in {report}. {advice}", TrafficWarning, stacklevel=4)
+        for source in added:
+            _warn_if_unmatched(source.report)
         return self.extended(added)
 
+    def with_typical(self, typicals: Iterable[Typical]) -> "Snapshot":
+        added = tuple(typicals)
+        for typical in added:
+            _warn_if_unmatched(typical.report)
+        return replace(self, typicals=(*self.typicals, *added)) if added else self
+
     def extended(self, added: Iterable[Placed]) -> "Snapshot":
-        return replace(self, sources=(*self.sources, *added))
+        sources = (*self.sources, *added)
+        return replace(self, sources=sources) if len(sources) > len(self.sources) else self
+
+    def _key(self, depart: datetime, in_force: Flags) -> Hashable:
+        slots = tuple(typical.slot(depart) for typical in self.typicals)
+        return in_force.tobytes(), abs(depart - self.at) <= LIVE_FOR, slots
+
+    def _resolve(self, depart: datetime, in_force: Flags) -> None:
+        ledger, segment_count = self.ledger, len(self.road_map.segments.time_ms)
+        self._own_key, self.in_force, self.is_live = (
+            self._key(depart, in_force),
+            in_force,
+            abs(depart - self.at) <= LIVE_FOR,
+        )
+        usual = Claims.joined(typical.claims(depart) for typical in self.typicals)
+        self.typical: Delays = resolve_claims(usual, ledger.standing, ledger.has_story, segment_count)
+        claims = Claims.joined([usual, ledger.holding(in_force, passing=self.is_live)])
+        self.delays: Delays = resolve_claims(claims, ledger.standing, ledger.has_story, segment_count)
 
 
-def _all_claims(sources: tuple[Placed, ...]) -> Claims:
-    """The result is always writable, as arrays from another process are not, so one compiled kernel serves."""
-    no_ids, no_numbers = np.empty(0, np.int32), np.empty(0, np.float32)
-    parts, note_count = [Claims(no_ids, no_numbers, no_numbers, no_numbers, no_ids)], 0
-    for claims, notes, _ in sources:
-        parts.append(claims._replace(note=claims.note + note_count))
-        note_count += len(notes)
-    return Claims(*map(np.concatenate, zip(*parts, strict=True)))
+def _warn_if_unmatched(report: SourceReport) -> None:
+    if report.read and not report.matched:
+        advice = "Check that it was made for this map, and for this time."
+        warnings.warn(f"Nothing matched in {report}. {advice}", TrafficWarning, stacklevel=4)

@@ -56,7 +56,7 @@ def until(mention: Mention) -> Phrase | None:
         return Phrase("until_month" if days_left > _DAYS_FOR_A_MONTH else "until_date", day=day)
     time = Phrase("midnight") if end.day != day.day else Phrase("clock", moment=end)
     case = "until_weekday" if days_left > 1 else "until_tomorrow" if days_left == 1 else "until_today"
-    return Phrase(case, time=Phrase("in_utc", time=time) if mention.in_utc else time, day=day)
+    return Phrase(case, time=time, day=day)
 
 
 def others(causes: Sequence[Cause]) -> Phrase:

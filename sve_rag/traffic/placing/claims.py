@@ -15,10 +15,10 @@ from sve_rag.graph.layout import Singles
 from sve_rag.graph.node_pairs import find_pairs
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.text import clean
-from sve_rag.traffic.delays import Claims
-from sve_rag.traffic.events import Event, Reason, SpeedRows
-from sve_rag.traffic.feeds import Feed
-from sve_rag.traffic.placing.extents import NO_PAIR, WRONG_WAY, UnplacedError
+from sve_rag.traffic.delays import Claims, Standing
+from sve_rag.traffic.events import Event, Period, Reason, SpeedRows
+from sve_rag.traffic.feeds import Feed, effects
+from sve_rag.traffic.placing.extents import NO_PAIR, OFF_MAP, WRONG_WAY, UnplacedError
 from sve_rag.traffic.placing.placement import locate_event
 from sve_rag.traffic.report import SourceReport
 
@@ -27,35 +27,53 @@ MAX_DESCRIPTION_CHARS = 160
 # A pace in ms a metre is this over the speed in km/h.
 _PACE_AT_1_KPH = 3600.0
 _SLOWEST_KPH = 1e-3
+# A closure that is skipped for any other reason may be in some driver's way.
+_HARMLESS = {
+    OFF_MAP,
+    effects.DETOUR,
+    effects.SOME_VEHICLES,
+    effects.NOT_IN_FORCE,
+    effects.EXERCISE,
+    effects.NO_EFFECT,
+    effects.COVERED,
+}
 
 
 class Note(NamedTuple):
-    """Where a claim came from, and what its source tells about it."""
+    """Where a claim came from, and what its source tells about it.
+
+    The delay of a claim that is `passing` describes the moment of the feed, and says nothing of an hour later.
+    """
 
     source: str
-    assumed: bool = False
+    standing: Standing = Standing.READING
     reason: Reason | None = None
     description: str | None = None
-    until: datetime | None = None
+    periods: tuple[Period, ...] = (Period(),)
+    passing: bool = True
 
 
 class Placed(NamedTuple):
-    """One source on the network. Its claims count their notes from 0."""
+    """One source on the network. Its claims count their notes from 0.
+
+    `unplaced` are the closures that may lie on the map and could not be put there. Events that have `ended` are
+    placed only if someone asks about the past.
+    """
 
     claims: Claims
     notes: list[Note]
     report: SourceReport
+    unplaced: tuple[Event, ...] = ()
+    ended: tuple[Event, ...] = ()
+    published: datetime | None = None
 
 
 def place(road_map: RoadMap, feed: Feed, at: datetime) -> Placed:
-    if isinstance(feed.records, SpeedRows):
-        claims, reasons = _place_speeds(road_map, feed.records)
-        notes, read = [Note(feed.name)], len(feed.records.speed_kph)
-    else:
-        claims, notes, reasons = _place_events(road_map, feed.records, feed.name, at)
-        read = len(feed.records)
-    counts = {reason: count for reason, count in reasons.most_common() if count}
-    return Placed(claims, notes, SourceReport(feed.name, feed.format, read, counts))
+    """Events that start after `at` are placed too, though the report counts them as not in force."""
+    if not isinstance(feed.records, SpeedRows):
+        return _place_events(road_map, feed, feed.records, at)
+    claims, reasons = _place_speeds(road_map, feed.records)
+    return Placed(claims, [Note(feed.name)], SourceReport.of(feed, reasons), published=feed.published)
 
 
 def _place_speeds(road_map: RoadMap, rows: SpeedRows) -> tuple[Claims, Counter[str]]:
@@ -71,33 +89,50 @@ def _place_speeds(road_map: RoadMap, rows: SpeedRows) -> tuple[Claims, Counter[s
     return Claims(segment, start_m, end_m, pace, np.zeros(len(segment), np.int32)), reasons
 
 
-def _place_events(
-    road_map: RoadMap, events: Iterable[Event], source: str, at: datetime
-) -> tuple[Claims, list[Note], Counter[str]]:
+def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: datetime) -> Placed:
     spans: list[Spans] = []
     paces: list[Floats | Singles] = [np.empty(0)]
     note_of_spans: list[int] = []
     notes: list[Note] = []
-    reasons = Counter[str]()
+    reasons, unplaced, ended = Counter[str](), [], []
     for event in events:
-        period = event.period_at(at)
+        in_force = event.period_at(at) is not None
+        if not in_force:
+            reasons[event.skip or NOT_NOW] += 1
+            if all(period.end and period.end <= at for period in event.periods):
+                ended.append(event)
+                continue
         try:
-            if period is None:
-                raise UnplacedError(event.skip or NOT_NOW)
             directions = locate_event(road_map, event)
         except UnplacedError as error:
-            reasons[str(error)] += 1
+            reasons[str(error)] += in_force
+            if event.closed and str(error) not in _HARMLESS:
+                unplaced.append(event)
             continue
         for located in directions:
             spans.append(located.spans)
             paces.append(_event_pace(road_map, event, *located))
             note_of_spans.append(len(notes))
-        description = clean(event.description, MAX_DESCRIPTION_CHARS) if event.description else None
-        notes.append(Note(source, event.assumed and not event.closed, event.reason, description, period.end))
+        notes.append(_note(event, feed.name, at))
     segment, start_m, end_m = Spans.joined(spans)
     note = np.repeat(np.array(note_of_spans, np.int32), [len(part.segment) for part in spans])
     pace = np.concatenate(paces).astype(np.float32)
-    return Claims(segment, start_m.astype(np.float32), end_m.astype(np.float32), pace, note), notes, reasons
+    claims = Claims(segment, start_m.astype(np.float32), end_m.astype(np.float32), pace, note)
+    return Placed(claims, notes, SourceReport.of(feed, reasons), tuple(unplaced), tuple(ended), feed.published)
+
+
+def _note(event: Event, source: str, at: datetime) -> Note:
+    is_reading = event.delay_s is None and event.reason is None
+    standing = Standing.READING if is_reading else Standing.REPORTED
+    period = event.period_at(at)
+    return Note(
+        source,
+        Standing.ASSUMED if event.assumed and not event.closed else standing,
+        event.reason,
+        clean(event.description, MAX_DESCRIPTION_CHARS) if event.description else None,
+        event.periods,
+        passing=period is not None and period.end is None and event.reason != "roadworks",
+    )
 
 
 def _event_pace(road_map: RoadMap, event: Event, spans: Spans, share: float) -> Floats | Singles:

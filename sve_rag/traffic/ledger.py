@@ -1,0 +1,72 @@
+"""`Ledger`: every claim of every source, with the times at which each holds."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import cached_property
+
+import numpy as np
+
+from sve_rag.arrays import Bytes, Flags, Floats, Ints, is_among
+from sve_rag.traffic.delays import Claims, Standing
+from sve_rag.traffic.placing.claims import Note, Placed
+
+_LAST_S = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
+_TYPICAL = Note("typical", Standing.TYPICAL, passing=False)
+
+
+class Ledger:
+    """Note 0 is that of typical traffic. Each period of each note is a row of `period_note`, `start_s` and `end_s`."""
+
+    def __init__(self, sources: Sequence[Placed]) -> None:
+        self.notes, parts = [_TYPICAL], []
+        for source in sources:
+            parts.append(source.claims._replace(note=source.claims.note + len(self.notes)))
+            self.notes += source.notes
+        self.claims = Claims.joined(parts)
+        self.standing: Bytes = np.array([note.standing for note in self.notes], np.uint8)
+        self.is_assumed: Flags = self.standing == Standing.ASSUMED
+        self.passing: Flags = np.array([note.passing for note in self.notes], np.bool_)
+        periods = [period for note in self.notes for period in note.periods]
+        self.period_note: Ints = np.repeat(
+            np.arange(len(self.notes), dtype=np.int32), [len(n.periods) for n in self.notes]
+        )
+        self.start_s: Floats = np.array([start.timestamp() if start else -np.inf for start, _ in periods])
+        self.end_s: Floats = np.array([end.timestamp() if end else np.inf for _, end in periods])
+        self.is_timed = bool(np.isfinite([self.start_s, self.end_s]).any())
+        self.has_story: Flags = np.array([bool(note.reason or note.description) for note in self.notes], np.bool_)
+        self.has_story[self.period_note[self.end_s < np.inf]] = True
+
+    def in_force(self, moment_s: float | Floats) -> Flags:
+        """Which periods hold one moment, or each its own."""
+        return (self.start_s <= moment_s) & (moment_s < self.end_s)
+
+    def holding(self, in_force: Flags, *, passing: bool) -> Claims:
+        """The claims of these periods. Without the `passing` ones, a file of speeds keeps only its closures."""
+        held = np.zeros(len(self.notes), np.bool_)
+        held[self.period_note[in_force]] = True
+        if held.all() and passing:
+            return self.claims
+        lasts = passing | ~self.passing[self.claims.note] | (self.claims.pace == np.inf)
+        return self.claims.select(held[self.claims.note] & lasts)
+
+    @cached_property
+    def told(self) -> Claims:
+        """The few claims that can start or end: closures, and delays with a story or a start."""
+        starts = np.isin(np.arange(len(self.notes)), self.period_note[self.start_s > -np.inf])
+        return self.claims.select((self.has_story | starts)[self.claims.note] | (self.claims.pace == np.inf))
+
+    def periods_on(self, segments: Ints, *, closed: bool) -> Flags:
+        """Which periods are those of closures, or else of delays, on any of the segments."""
+        told = self.told
+        return is_among(
+            self.period_note, told.note[is_among(told.segment, segments) & ((told.pace == np.inf) == closed)]
+        )
+
+    def until(self, segments: Ints, in_force: Flags, *, closed: bool) -> datetime | None:
+        """When the last of what is in force there ends, along with any that starts before then. None if not known."""
+        if not self.is_timed or not (there := self.periods_on(segments, closed=closed))[in_force].any():
+            return None
+        end_s = self.end_s[there & in_force].max()
+        while (later_s := self.end_s[there & (self.start_s <= end_s)].max()) > end_s:
+            end_s = later_s
+        return datetime.fromtimestamp(end_s, UTC) if end_s < _LAST_S else None
