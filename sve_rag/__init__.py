@@ -1,6 +1,5 @@
 """Answers "why is my route different today?" with the few delays that caused it."""
 
-from sve_rag.rules.values import Vehicle
 from sve_rag.errors import SveRagError
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.explain.whynot import why_not
@@ -10,6 +9,7 @@ from sve_rag.rendering import render
 from sve_rag.results.alternatives import WhyNot
 from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic import LiveTraffic, Traffic
 
 __all__ = [

@@ -1,6 +1,5 @@
 """`sve-rag explain`, `why-not` and `demo`."""
 
-from sve_rag.files.atomic import HTML, SVG, write_text
 import json
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +12,7 @@ from sve_rag.bundled import DEMO
 from sve_rag.cli import options
 from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
+from sve_rag.files.atomic import HTML, SVG, write_text
 from sve_rag.text import quoted
 
 _PLACE_HELP = 'A name, an address, "A St & B Ave" or "lat,lon".'

@@ -1,6 +1,5 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
-from sve_rag.routing.budget import next_pause
 from collections import deque
 from typing import Self
 
@@ -13,6 +12,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.matching.snapping import Anchors, snap
 from sve_rag.names.places import Place
 from sve_rag.routing.astar import TARGET, Ends, Workspace, best_spans, explore, is_cut_off
+from sve_rag.routing.budget import next_pause
 from sve_rag.routing.costs import Costs, Path, measure, search_graph
 from sve_rag.routing.query import Query
 from sve_rag.routing.rivals import Rivals, collect_rivals

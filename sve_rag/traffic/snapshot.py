@@ -14,7 +14,7 @@ from sve_rag.traffic.clock import map_zone
 from sve_rag.traffic.delays import Claims, Delays, beyond, resolve_claims
 from sve_rag.traffic.events import Feed
 from sve_rag.traffic.ledger import Ledger
-from sve_rag.traffic.placing.claims import NOT_NOW, Placed, place
+from sve_rag.traffic.placing.claims import Placed, place
 from sve_rag.traffic.report import SourceReport, TrafficReport
 from sve_rag.traffic.typical import Typical
 
