@@ -19,7 +19,8 @@ class Line:
     """(lat, lon) points in the direction of travel: a full shape, two ends, or a single point.
 
     `part` keeps only the stretch between two shares of the line's length. `bearing_deg` gives a single
-    point its direction. `road` is a name or ref that the feed gives, and only a hint for matching.
+    point its direction. `road` is a name or ref that the feed gives, and only a hint for matching. `ramp`
+    says that the feed means a slip road, not the main carriageway beside it.
     """
 
     points: tuple[tuple[float, float], ...]
@@ -27,6 +28,7 @@ class Line:
     bearing_deg: float | None = None
     part: tuple[float, float] = (0.0, 1.0)
     road: str | None = None
+    ramp: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,16 @@ class Way:
 
 @dataclass(frozen=True)
 class Stretch:
-    """A named road from one cross street, exit, place or "lat,lon" to another; with neither, all of it."""
+    """A named road from one cross street, exit, place or "lat,lon" to another; with neither, all of it.
+
+    Where `start` and `end` are the same, it is the road at that spot. `town` tells the road from its namesakes.
+    """
 
     road: str
     start: str | None = None
     end: str | None = None
     both_directions: bool = False
+    town: str | None = None
 
 
 @dataclass(frozen=True)
@@ -74,8 +80,10 @@ class Event:
     figure. `skip` says why the record must not or cannot be placed, in a fixed phrase that reports count.
 
     `heading_deg` is a compass direction of travel (0 is northbound). It picks one side of any location, and
-    outranks the order of its ends. `record` says where the event stands in its source, such as "line 3". A row
-    that could not be read has a `fault`, and keeps what was readable; if its effect was not, it is assumed closed.
+    outranks the order of its ends. `towards` does the same with the name of a place that traffic heads for.
+
+    `record` says where the event stands in its source, such as "line 3". A row that could not be read has a
+    `fault`, and keeps what was readable; if its effect was not, it is assumed closed.
     """
 
     location: Location | None
@@ -89,6 +97,7 @@ class Event:
     periods: tuple[Period, ...] = (Period(),)
     skip: str | None = None
     heading_deg: float | None = None
+    towards: str | None = None
     record: str | None = field(default=None, compare=False)
     fault: str | None = None
 
