@@ -11,7 +11,7 @@ from sve_rag.text import clean
 _MAX_REF_CHARS = 16
 _INTERSTATE = re.compile(r"I[ -]?(\d+[A-Z]?)\b")
 _TRANSLATION = re.compile(r"name:([a-z]{2,3})")
-_OTHER_NAME_KEYS = ("alt_name", "official_name", "short_name", "loc_name", "int_name")
+_OTHER_NAME_KEYS = ("alt_name", "official_name", "short_name", "loc_name", "int_name", "reg_name", "nickname")
 _SIGN_KEYS = {"ref", "bridge", "tunnel", "bridge:name", "tunnel:name", "bridge_name", "tunnel_name"}
 _SIGN_KEYS |= {"name", "destination", "destination:ref", "destination:street", *_OTHER_NAME_KEYS}
 
@@ -21,7 +21,7 @@ def is_sign_key(key: str) -> bool:
 
 
 def read_signs(tags: Tags) -> Signs:
-    names = _values(tags.get("name", ""))
+    names = tag_values(tags.get("name", ""))
     refs = sorted(_refs(tags.get("ref", "")), key=lambda ref: not ref.startswith("I-"))
     name = names[0] if names else ""
     if name and signed_ref(name).replace(" ", "") in [ref.replace(" ", "") for ref in refs]:
@@ -34,11 +34,11 @@ def read_signs(tags: Tags) -> Signs:
     structure_name = clean(tags.get(f"{structure}:name") or tags.get(f"{structure}_name", ""))
     if structure and not structure_name and names_a_structure(name):
         structure_name = name
-    toward = _refs(tags.get("destination:ref", "")) or _values(
+    toward = _refs(tags.get("destination:ref", "")) or tag_values(
         tags.get("destination:street") or tags.get("destination", "")
     )
     translations = {key[5:]: clean(value) for key, value in tags.items() if _TRANSLATION.fullmatch(key) and name}
-    other = (*names[1:], *(value for key in _OTHER_NAME_KEYS if key in tags for value in _values(tags[key])))
+    other = (*names[1:], *(value for key in _OTHER_NAME_KEYS if key in tags for value in tag_values(tags[key])))
     return Signs(name, tuple(refs), structure, structure_name, toward[0] if toward else "", other, translations)
 
 
@@ -48,10 +48,10 @@ def signed_ref(ref: str) -> str:
 
 
 def _refs(text: str) -> list[str]:
-    refs = (signed_ref(ref) for ref in _values(text.replace(",", ";")))
+    refs = (signed_ref(ref) for ref in tag_values(text.replace(",", ";")))
     return [ref for ref in refs if len(ref) <= _MAX_REF_CHARS]
 
 
-def _values(text: str) -> list[str]:
+def tag_values(text: str) -> list[str]:
     values = (clean(value) for value in text.split(";") if value)
     return [value for value in values if value.lower() not in ("", "none", "fixme", "unnamed", "noname", "?")]
