@@ -1,6 +1,6 @@
 """Check against other engines' routes and real feeds: `python -m tools.cases DATA`.
 
-DATA is the folder of test data, with maps/, cases/ and feeds/.
+DATA is the folder of test data, with maps/, cases/ and real/.
 """
 
 import argparse
@@ -93,10 +93,6 @@ def matched_flow_items(network: RoadNetwork, feed: Path) -> Iterator[bool]:
                 yield False
 
 
-def _share(outcomes: list[bool]) -> str:
-    return f"{sum(outcomes)} of {len(outcomes)} ({np.mean(outcomes):.1%})"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -114,9 +110,10 @@ def main() -> None:
             found[f"Redrawn closure lands right, {name}"] = [*redrawn_closures(network, folder, write, 10)]
         for name, values in found.items():
             outcomes.setdefault(name, []).extend(values)
-    zurich = RoadNetwork.open(data / "maps/zurich-bigroads.osm.gz")
-    outcomes["HERE Zurich flow items matched"] = [*matched_flow_items(zurich, data / "feeds/here_v7/zurich_flow.json")]
-    print(table(["Check", "Result"], ([name, _share(values)] for name, values in outcomes.items())))
+    zurich = RoadNetwork.open(data / "real/zurich/zurich.osm.pbf")
+    outcomes["HERE Zurich flow items matched"] = [*matched_flow_items(zurich, data / "real/zurich/zurich_flow.json")]
+    rows = ([name, str(len(values)), str(sum(values))] for name, values in outcomes.items())
+    print(table(["Check", "Cases", "Right"], rows))
 
 
 if __name__ == "__main__":

@@ -1,21 +1,26 @@
 """Time `solve()` from raw arrays against OR-Tools and HiGHS on the paper's scenarios.
 
-    python -m tools.solver_benchmark rhein-neckar.osm.pbf [--pairs 20] [--highs-pairs 2]
+    python -m tools.solver_benchmark rhein-neckar.osm.pbf [--pairs 20] [--highs-pairs 1]
 
-Every solver gets the whole graph and the paper's tau ("ratio": OR-Tools needs whole numbers), and pays for its
-own set-up. Times are summarised by geometric means. Needs the extra `bench`.
+Both solvers get the same arrays and the paper's tau ("ratio": OR-Tools needs whole numbers), and pay for their own
+set-up: first only the corridor, which is like for like, and then the whole graph, which `solve()` cuts down by itself.
+Times are summarised by geometric means. Needs the extra `bench`.
 """
 
 import argparse
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
+import numpy as np
+
 from sve_rag.network import RoadNetwork
 from sve_rag.solver import solve
+from sve_rag.solver.problem import pose
 from tools.measuring import table, timed
 from tools.reference_solvers import highs_valuation, ortools_valuation, paper_tau
 from tools.scenarios import QUERY_SETS_M, Instance, Roads, Scenario, Trip, query_set
@@ -29,22 +34,29 @@ _REPEATS = 3
 
 
 class Timing(NamedTuple):
-    """`highs_s` is None where HiGHS was not run, and at least its limit where it did not finish."""
+    """`highs_s` is None where HiGHS was not run, and infinite where it did not finish."""
 
-    ratio_s: float
-    inverse_delay_s: float
+    arc_count: int
+    ours_s: float
     ortools_s: float
     highs_s: float | None
 
 
-def measure(instance: Instance, highs_limit_s: float | None) -> Timing:
+def corridor_of(instance: Instance) -> Instance:
+    """Only the path, and the arcs of the paths that are shorter on a clear day. The optimum is the same."""
+    arcs = np.union1d(pose(*instance).corridor.arcs, instance.path)
+    _, ends = np.unique([instance.tail[arcs], instance.head[arcs]], return_inverse=True)
+    tail, head = ends.reshape(2, -1).astype(np.int32)
+    return Instance(tail, head, instance.lower[arcs], instance.upper[arcs], arcs.searchsorted(instance.path))
+
+
+def measure(instance: Instance, highs_limit_s: float | None = None) -> Timing:
     tau = paper_tau("ratio", instance.lower, instance.upper)
-    solution, ratio_s = timed(partial(solve, *instance, "ratio"), _REPEATS)
-    _, inverse_delay_s = timed(partial(solve, *instance, "inverse_delay"), _REPEATS)
+    solution, ours_s = timed(partial(solve, *instance, "ratio"), _REPEATS)
     optimum, ortools_s = timed(partial(ortools_valuation, *instance, tau))
     assert optimum == solution.valuation, f"OR-Tools finds {optimum}, solve() {solution.valuation}"
     highs_s = highs_limit_s and _highs_s(partial(highs_valuation, *instance, tau, highs_limit_s), optimum)
-    return Timing(ratio_s, inverse_delay_s, ortools_s, highs_s)
+    return Timing(len(tau), ours_s, ortools_s, highs_s)
 
 
 def _highs_s(call: Callable[[], float | None], optimum: float) -> float:
@@ -57,18 +69,23 @@ def _highs_s(call: Callable[[], float | None], optimum: float) -> float:
 
 
 def row(name: str, timings: list[Timing]) -> list[str]:
-    speed_ups = [timing.ortools_s / timing.ratio_s for timing in timings]
-    tried = [(timing.highs_s, timing.ratio_s) for timing in timings if timing.highs_s]
-    finished = [highs_s / ratio_s for highs_s, ratio_s in tried if highs_s < math.inf]
+    speed_ups = [timing.ortools_s / timing.ours_s for timing in timings]
+    over_highs = [timing.highs_s / timing.ours_s for timing in timings if timing.highs_s]
     return [
         name,
         str(len(timings)),
-        f"{1000 * geometric_mean(timing.ratio_s for timing in timings):.1f} ms",
+        f"{geometric_mean(timing.arc_count for timing in timings):,.0f}",
+        f"{1000 * geometric_mean(timing.ours_s for timing in timings):.1f} ms",
         f"{1000 * geometric_mean(timing.ortools_s for timing in timings):,.0f} ms",
-        f"**{geometric_mean(speed_ups):.0f}x** ({min(speed_ups):.0f} to {max(speed_ups):.0f})",
-        (f"{geometric_mean(finished):,.0f}x" if finished else "-") + f" ({len(finished)} of {len(tried)})",
-        f"{1000 * geometric_mean(timing.inverse_delay_s for timing in timings):.1f} ms",
+        *(f"{summary(speed_ups):.0f}x" for summary in (geometric_mean, min, max)),
+        "" if not over_highs else "not done" if math.inf in over_highs else f"{geometric_mean(over_highs):,.0f}x",
     ]
+
+
+def summary_table(timings: dict[str, list[Timing]]) -> str:
+    timings = timings | {"all": [timing for some in timings.values() for timing in some]}
+    header = ["Scenario", "Instances", "Arcs", "`solve()`", "OR-Tools", "Speed-up", "Least", "Most", "Over HiGHS"]
+    return table(header, (row(name, some) for name, some in timings.items() if some))
 
 
 def main() -> None:
@@ -76,8 +93,9 @@ def main() -> None:
     parser.add_argument("extract", type=Path)
     parser.add_argument("--set", choices=QUERY_SETS_M, default="medium", help="the query set")
     parser.add_argument("--pairs", type=int, default=20, help="pairs to draw; invalid ones are left out")
-    parser.add_argument("--highs-pairs", type=int, default=2, help="how many of them HiGHS also solves")
-    parser.add_argument("--highs-limit-s", type=float, default=60.0)
+    parser.add_argument("--whole-pairs", type=int, default=6, help="how many are also solved on the whole graph")
+    parser.add_argument("--highs-pairs", type=int, default=0, help="how many HiGHS also solves, on the corridor")
+    parser.add_argument("--highs-limit-s", type=float, default=40.0)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     roads = Roads.of(RoadNetwork.open(options.extract))
@@ -85,21 +103,16 @@ def main() -> None:
     if not trips:
         parser.error(f"{options.extract.name} is too small for the {options.set} set: choose another --set")
 
-    rows: list[list[str]] = []
-    everything: list[Timing] = []
+    on_corridor, on_whole = defaultdict(list), defaultdict(list)
     for name, make in SCENARIOS.items():
-        instances = (scenario.instance for trip in trips if (scenario := make(trip)))
-        timings = [
-            measure(instance, options.highs_limit_s if index < options.highs_pairs else None)
-            for index, instance in enumerate(instances)
-        ]
-        if timings:
-            rows.append(row(name, timings))
-        everything += timings
-    if everything:
-        rows.append(row("all", everything))
-    header = ["Scenario", "Instances", "`solve()`", "OR-Tools", "Speed-up (range)", "Over HiGHS (finished)"]
-    print(table([*header, "`solve()`, inverse_delay"], rows))
+        for index, instance in enumerate(scenario.instance for trip in trips if (scenario := make(trip))):
+            highs_limit_s = options.highs_limit_s if index < options.highs_pairs else None
+            on_corridor[name].append(measure(corridor_of(instance), highs_limit_s))
+            if index < options.whole_pairs:
+                on_whole[name].append(measure(instance))
+    print(
+        f"Both on the corridor\n\n{summary_table(on_corridor)}\n\nBoth on the whole graph\n\n{summary_table(on_whole)}"
+    )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sve_rag import RoadNetwork
 from tools import cases
 from tools.redrawing import FORMATS
 
@@ -28,9 +29,13 @@ def test_redrawn_closures_land_on_their_road(city, name):
     assert np.mean([*cases.redrawn_closures(*city, FORMATS[name], draws=3)]) >= 0.95
 
 
-def test_city_streets_are_not_placed_on_a_map_of_motorways(shared, real_map):
-    matched = [*cases.matched_flow_items(real_map("zurich-bigroads"), shared / "feeds/here_v7/zurich_flow.json")]
-    assert matched == [False] * 55
+def test_a_providers_lines_match_their_streets_and_no_motorway(shared, real_map):
+    streets, feed = RoadNetwork.open(shared / "real/zurich/zurich.osm.pbf"), shared / "real/zurich/zurich_flow.json"
+    matched = [*cases.matched_flow_items(streets, feed)]
+    assert len(matched) > 100
+    assert np.mean(matched) >= 0.95
+    elsewhere = [*cases.matched_flow_items(real_map("zurich-bigroads"), shared / "feeds/here_v7/zurich_flow.json")]
+    assert elsewhere == [False] * 55
 
 
 def test_every_map_builds(shared, real_map):

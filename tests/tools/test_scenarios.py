@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from sve_rag.ground import distance_m
+from sve_rag.solver import solve
 from sve_rag.solver.digraph import digraph
 from tests.solver.graphs import distance
 from tools.paper_experiments import closure_table, incident_table, run_set
 from tools.scenarios import METRES_PER_MILE, Roads, Trip, query_set
-from tools.solver_benchmark import measure
+from tools.solver_benchmark import corridor_of, measure
 
 SIDE = 30
 CORNERS = (0, SIDE * SIDE - 1)
@@ -72,3 +73,10 @@ def test_the_benchmarks_solvers_agree(grid):
     pytest.importorskip("ortools")
     timing = measure(Trip(grid, *CORNERS).closures(9, all_pliable=True).instance, highs_limit_s=np.inf)
     assert np.isfinite(timing.highs_s)
+
+
+def test_the_corridor_that_both_solvers_get_is_smaller_and_has_the_same_optimum(grid):
+    whole = Trip(grid, 3 * SIDE + 3, 20 * SIDE + 20).closures(2, all_pliable=True).instance
+    corridor = corridor_of(whole)
+    assert len(corridor.tail) < len(whole.tail) / 2
+    assert solve(*corridor, "ratio").valuation == solve(*whole, "ratio").valuation > 0
