@@ -30,7 +30,7 @@ from sve_rag.graph.signs import Signs
 from sve_rag.graph.spatial import build_boxes
 from sve_rag.names.spelling import name_key
 from sve_rag.osm.extract import Extract, read_osm
-from sve_rag.osm.landmarks import Landmark
+from sve_rag.osm.landmarks import Landmarks
 from sve_rag.osm.links import Cut, cut_links
 from sve_rag.osm.profile import SIGNAL_MS
 from sve_rag.osm.reach import find_reach
@@ -145,7 +145,7 @@ def _hierarchy(turns: Turns, segments: Segments, junction_count: int) -> Hierarc
     return contract(segments.end_junction[opposite(entered)], segments.end_junction[entered], weight_ms, junction_count)
 
 
-def _places(signs: list[Signs], landmarks: list[Landmark]) -> tuple[Places, Texts, Texts]:
+def _places(signs: list[Signs], landmarks: Landmarks) -> tuple[Places, Texts, Texts]:
     entries: dict[str, list[tuple[int, int, int, int]]] = {}
     for index, sign in enumerate(signs):
         for key in {name_key(name) for name in sign.all_names}:
