@@ -1,12 +1,13 @@
 """Answers "why is my route different today?" with the few delays that caused it."""
 
 from sve_rag.errors import SveRagError
+from sve_rag.explain.alternatives.options import route_options
+from sve_rag.explain.alternatives.whynot import why_not
 from sve_rag.explain.retrieval import retrieve
-from sve_rag.explain.whynot import why_not
 from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering import render
-from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.alternatives import RouteOptions, WhyNot
 from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause
 from sve_rag.rules.values import Vehicle
@@ -18,6 +19,7 @@ __all__ = [
     "LiveTraffic",
     "Place",
     "RoadNetwork",
+    "RouteOptions",
     "SveRagError",
     "Traffic",
     "Vehicle",
@@ -25,5 +27,6 @@ __all__ = [
     "find_places",
     "render",
     "retrieve",
+    "route_options",
     "why_not",
 ]

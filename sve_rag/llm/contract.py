@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from sve_rag.errors import InputError, TemplateError
+from sve_rag.explain.alternatives.whynot import why_not
 from sve_rag.explain.retrieval import retrieve
-from sve_rag.explain.whynot import why_not
 from sve_rag.llm.arguments import ExplainRouteArguments, FindPlaceArguments, WhyNotRoadArguments, describe_faults
 from sve_rag.llm.summaries import PlacesSummary, TripSummary
 from sve_rag.network import RoadNetwork, find_places

@@ -9,40 +9,41 @@ from typing import TYPE_CHECKING, Any
 from sve_rag.bundled import TEMPLATES
 from sve_rag.errors import InputError, TemplateError
 from sve_rag.rendering.gist import gist
-from sve_rag.rendering.plans import alternative, explanation
+from sve_rag.rendering.plans import alternative, explanation, options
 from sve_rag.rendering.plans.phrases import Plan
-from sve_rag.results.alternatives import WhyNot
-from sve_rag.results.answers import Explanation, Folder
+from sve_rag.results.alternatives import RouteOptions, WhyNot
+from sve_rag.results.answers import Answer, Explanation, Folder
 from sve_rag.text import clean, quoted
 
 if TYPE_CHECKING:
     import jinja2
 
 _SUFFIX = ".j2"
-_WHY_NOT_PREFIX = "why_not_"
+# For each kind of result: what the names of its templates start with, and its planner.
+_QUESTIONS: dict[type, tuple[str, Any]] = {
+    Explanation: ("", explanation),
+    WhyNot: ("why_not_", alternative),
+    RouteOptions: ("options_", options),
+}
 _NAME = re.compile(r"\w[\w-]*")
 
 
-def render(
-    result: Explanation | WhyNot, template: str = "brief", language: str = "en", *, folder: Folder | None = None
-) -> str:
-    """Put an explanation, or an answer from `why_not`, into words.
+def render(result: Answer, template: str = "brief", language: str = "en", *, folder: Folder | None = None) -> str:
+    """Put the answer to any question into words.
 
     `template` is "brief", "detailed", "context", "voice" or one of your own. `language` is a locale such as
     "de" or "en_US". Templates in `folder` take the place of the bundled ones.
     """
-    variables: dict[str, Any]
-    planner: Any
+    if not (kind := next((kind for kind in _QUESTIONS if isinstance(result, kind)), None)):
+        raise InputError(f"render takes the result of retrieve(), why_not() or the like, not {type(result).__name__}.")
+    prefix, planner = _QUESTIONS[kind]
+    variables: dict[str, Any] = {"answer": result}
     if isinstance(result, Explanation):
-        variables, planner = {"explanation": result, "saved_s": result.saved_s, "lost_s": result.lost_s}, explanation
-    elif isinstance(result, WhyNot):
-        variables, planner, template = {"answer": result}, alternative, f"{_WHY_NOT_PREFIX}{template}"
-    else:
-        raise InputError(f"render takes the result of retrieve() or why_not(), not {type(result).__name__}.")
+        variables = {"explanation": result, "saved_s": result.saved_s, "lost_s": result.lost_s}
     variables |= {field.name: getattr(result, field.name) for field in fields(result) if field.name[0] != "_"}
     chosen = gist(result)
     plan = Plan(partial(planner.headline, result, chosen), partial(planner.details, result, chosen))
-    return fill(template, language, folder, gist=chosen, plan=plan, **variables)
+    return fill(f"{prefix}{template}", language, folder, gist=chosen, plan=plan, **variables)
 
 
 def fill(template: str, language: str, folder: Folder | None, /, **variables: Any) -> str:

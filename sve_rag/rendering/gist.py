@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from sve_rag.names.roads import Road
 from sve_rag.results.alternatives import WhyNot
-from sve_rag.results.answers import Explanation
+from sve_rag.results.answers import Answer, Explanation
 from sve_rag.results.parts import Cause, Detour
 
 _MAX_NAMED = 2
@@ -68,12 +68,13 @@ class Gist:
         return self.named[0].cause.road if alone else None
 
 
-def gist(result: Explanation | WhyNot) -> Gist:
-    mentions = tuple(_mention(result, cause) for cause in result.causes if cause.kind != "preference")
+def gist(result: Answer) -> Gist:
+    mentions = tuple(mention_of(result, cause) for cause in result.causes if cause.kind != "preference")
     named, preferences = _leading(mentions), tuple(cause for cause in result.causes if cause.kind == "preference")
     said = {mention.cause.label for mention in named}
-    if isinstance(result, WhyNot):
-        assumed = any(route and route.assumed for route in (result.route, result.alternative))
+    if not isinstance(result, Explanation):
+        routes = result.route, result.alternative if isinstance(result, WhyNot) else None
+        assumed = any(route and route.assumed for route in routes)
         return Gist(named, mentions, others=_others(mentions, said), preferences=preferences, assumed=assumed)
 
     spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
@@ -91,7 +92,7 @@ def gist(result: Explanation | WhyNot) -> Gist:
         others=_others(mentions, said),
         preferences=preferences,
         detours=detours,
-        delay=_mention(result, result.delays[0]) if result.delays else None,
+        delay=mention_of(result, result.delays[0]) if result.delays else None,
         diffuse=len(mentions) > 2 and not mentions[0].cause.notable and delays_s[0] < sum(delays_s) / 2,
         close=result.saved_s is not None and 0 <= result.saved_s < _CLOSE_S,
         assumed=any(route and route.assumed for route in (result.route, result.usual_route)),
@@ -101,14 +102,17 @@ def gist(result: Explanation | WhyNot) -> Gist:
     )
 
 
-def _mention(result: Explanation | WhyNot, cause: Cause) -> Mention:
+def mention_of(result: Answer, cause: Cause) -> Mention:
     still_driven = result.route is not None and bool(cause.footprint.names & result.route.footprint.names)
     asked_about = isinstance(result, WhyNot) and result.road.name in cause.footprint.names
-    until, now = cause.until, result.at
+    return dated(cause, result.at, located=still_driven or asked_about)
+
+
+def dated(cause: Cause, now: datetime, *, located: bool) -> Mention:
+    until = cause.until
     last_day = until and until - timedelta.resolution
     days_left = (last_day.date() - now.astimezone(last_day.tzinfo).date()).days if last_day else None
-    located = cause.start is not None and cause.road.kind == "road" and (still_driven or asked_about)
-    return Mention(cause, located, last_day, days_left)
+    return Mention(cause, located and cause.start is not None and cause.road.kind == "road", last_day, days_left)
 
 
 def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:

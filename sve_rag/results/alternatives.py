@@ -1,21 +1,50 @@
-"""What `why_not` returns."""
+"""What `why_not` and `route_options` return."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from sve_rag.names.roads import Road
 from sve_rag.results.answers import Answer
-from sve_rag.results.parts import Route
+from sve_rag.results.parts import Cause, Route
 
-Verdict = Literal["on_route", "closed", "slower_now", "slower", "one_way", "no_access", "no_route", "avoided"]
+Verdict = Literal["on_route", "closed", "slower_now", "slower", "one_way", "no_access", "no_route"]
+ClearDayKind = Literal["longer", "lower_limit", "slower_roads", "unpaved", "ferry", "signals", "turns"]
+DrawbackKind = Literal[ClearDayKind, "traffic", "preference", "rule", "doubles_back", "dead_end", "too_far", "cut_off"]
+
+
+@dataclass(frozen=True)
+class Drawback:
+    """The main reason why a way loses to today's route. For traffic, a preference or a rule, the causes say more.
+
+    `length_m` is by how much it is longer, or how much of it is unpaved. `count` is how many more signals it has.
+    """
+
+    kind: DrawbackKind
+    length_m: float | None = None
+    count: int | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Where a route follows a road. `start` and `end` are the cross streets or exits; `start` alone is one nearby."""
+
+    length_m: float
+    start: Road | None
+    end: Road | None
+    is_whole_road: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"length_m": self.length_m, "start": self.start and self.start.label, "end": self.end and self.end.label}
 
 
 @dataclass(frozen=True, kw_only=True)
 class WhyNot(Answer):
     """Why today's `route` does not use `road`, which may stand for a place.
 
-    `alternative` is the best sensible route that does, and `causes` are its closures and delays. It is
+    `alternative` is the route that would take the road if it were clear, and `causes` are what spoils that. It is
     `extra_s` slower now, and on a clear day that road costs `clear_day_extra_s` more than the usual route.
+    `stretch` is where the alternative follows the road, or today's route if the verdict is "on_route".
+    `closed_elsewhere` are the road's closures that neither route meets.
     """
 
     verdict: Verdict
@@ -24,6 +53,9 @@ class WhyNot(Answer):
     alternative: Route | None = None
     extra_s: float | None = None
     clear_day_extra_s: float | None = None
+    drawback: Drawback | None = None
+    stretch: Stretch | None = None
+    closed_elsewhere: tuple[Cause, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -33,4 +65,43 @@ class WhyNot(Answer):
             "alternative": self.alternative and self.alternative.to_dict(),
             "extra_s": self.extra_s,
             "clear_day_extra_s": self.clear_day_extra_s,
+            "drawback": self.drawback and asdict(self.drawback),
+            "stretch": self.stretch and self.stretch.to_dict(),
+            "closed_elsewhere": [cause.to_dict() for cause in self.closed_elsewhere],
         }
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteOption(Route):
+    """A route, and the `road` that sets it apart from the others. It takes `extra_s` longer than the first.
+
+    `causes` are its own delays, or the preference that it offends, where those are its `drawback`.
+    """
+
+    road: Road | None
+    is_usual: bool
+    extra_s: float = 0.0
+    drawback: Drawback | None = None
+    causes: tuple[Cause, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "road": self.road and self.road.label,
+            "is_usual": self.is_usual,
+            "extra_s": self.extra_s,
+            "drawback": self.drawback and asdict(self.drawback),
+            "causes": [cause.to_dict() for cause in self.causes],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class RouteOptions(Answer):
+    """Up to three really different `routes`, best first. `route` is the first.
+
+    `causes` are the closures that take the usual route out of the choice or, if there is no route, every route.
+    """
+
+    routes: tuple[RouteOption, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"routes": [route.to_dict() for route in self.routes]}

@@ -25,7 +25,10 @@ def test_every_main_road_of_a_route_is_on_it(real_map):
 
 def test_on_the_route_in_part(demo_network, demo_traffic):
     answer = why_not(demo_network, "Seattle", "Redmond", "520", demo_traffic)
-    assert render(answer) == "Your route does use SR 520, but avoids heavy traffic on the SR 520 bridge."
+    assert render(answer) == (
+        "Your route does use SR 520 between I-405 and Redmond Way, but avoids heavy traffic on the SR 520 bridge; "
+        "going through that would be about 12 minutes slower."
+    )
 
 
 def test_closed(town):
@@ -47,7 +50,7 @@ def test_slower_now(town):
 def test_slower_on_a_clear_day(town):
     assert ask(town(), "South Road") == (
         "slower",
-        "Taking South Road would be about 1 minute slower, even on a clear day.",
+        "Taking South Road would be about 1 minute slower, even on a clear day: that way is 1.2 kilometers longer.",
     )
 
 
@@ -79,7 +82,7 @@ def test_no_access(town, tags):
 
 
 def test_touching_a_dead_end_and_turning_back_is_no_route(town):
-    assert ask(town(), "Mill Lane") == ("no_route", "No sensible route for this trip uses Mill Lane.")
+    assert ask(town(), "Mill Lane") == ("no_route", "The map shows Mill Lane as a dead end.")
 
 
 def test_no_route_at_all(town):

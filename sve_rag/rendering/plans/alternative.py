@@ -1,8 +1,11 @@
 """The plan for "why not that road?"."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from sve_rag.rendering.gist import Gist
+from sve_rag.arrays import is_among
+from sve_rag.graph.ids import opposite
+from sve_rag.rendering.gist import Gist, Mention, mention_of
 from sve_rag.rendering.plans.advice import wishes
 from sve_rag.rendering.plans.causes import (
     MAX_ITEMS,
@@ -17,47 +20,116 @@ from sve_rag.rendering.plans.causes import (
     until,
 )
 from sve_rag.rendering.plans.phrases import Line, Phrase, joined
-from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.alternatives import Drawback, Stretch, WhyNot
+from sve_rag.results.parts import Route
 
 _SAME_EXTRA_S = 45.0
 _MIN_CLEAR_DAY_S = 90.0
+_MIN_SHORTER_M = 100.0
 
 
 def headline(result: WhyNot, gist: Gist, length: str) -> Phrase:
-    return joined("clauses", _verdict(result, gist), stale(result.stale_s))
+    return joined("clauses", _verdict(result, gist), _elsewhere(result), stale(result.stale_s))
 
 
 def details(result: WhyNot, gist: Gist) -> Iterator[Line]:
-    yield from (Line(item(mention.cause, until(mention)), True) for mention in gist.mentions[:MAX_ITEMS])
+    elsewhere = [mention_of(result, cause) for cause in result.closed_elsewhere if cause not in result.causes]
+    yield from (Line(item(each.cause, until(each)), True) for each in [*gist.mentions, *elsewhere][:MAX_ITEMS])
     for case, route in (("todays_time", result.route), ("the_other", result.alternative)):
         if route and route.duration_s is not None:
             yield Line(Phrase(case, route=route, time=amount(route.duration_s, route.assumed)))
+    if result.verdict != "on_route" and result.extra_s is not None and (where := _where("for_stretch", result.stretch)):
+        yield Line(Phrase("would_follow", it=_it(result), where=where))
+
+
+def no_route(gist: Gist) -> Phrase:
+    """Every closure that is needed is named or counted: one alone would seem to be the reason."""
+    if not gist.named:
+        return Phrase("none_at_all")
+    if len(gist.mentions) == 1:
+        return Phrase("none_because", closed=is_closed(gist.named[0]))
+    roads = list({each.cause.label: each.cause.road for each in gist.mentions}.values())
+    return Phrase("none_because_of", them=roads[:MAX_ITEMS], more=Phrase("and_more") if roads[MAX_ITEMS:] else None)
+
+
+def handicap(drawback: Drawback | None, route: Route, best: Route) -> Phrase | None:
+    """Why a route loses on a clear day. That it is shorter is granted, since that is why the driver asks."""
+    if drawback is None:
+        return None
+    fault = Phrase("way_" + drawback.kind, length_m=drawback.length_m, count=drawback.count)
+    return Phrase("shorter_but" if route.distance_m <= best.distance_m - _MIN_SHORTER_M else "that_way", fault=fault)
+
+
+def _it(result: WhyNot) -> Phrase:
+    return Phrase("the_place" if result.is_place and result.road.name else "the_road", it=result.road)
 
 
 def _verdict(result: WhyNot, gist: Gist) -> Phrase:
-    first, verdict, is_place = next(iter(gist.named), None), result.verdict, result.is_place
-    it = Phrase("the_place" if is_place else "the_road", it=result.road)
-    on_it = first is not None and first.cause.label == result.road.label
+    verdict, it, kind = result.verdict, _it(result), result.drawback and result.drawback.kind
+    if result.route is None:
+        return no_route(gist)
     if verdict == "on_route":
-        case = "avoids" if not on_it else "avoids_near" if first and first.cause.start else "avoids_on_it"
-        but = first and Phrase(case, trouble=trouble(first.cause), cause=first.cause, troubles=troubles([first]))
-        return Phrase("passes" if is_place else "uses", it=it, but=but)
+        return _on_route(result, gist)
     if verdict in ("one_way", "no_access"):
         return Phrase(verdict, it=result.road)
-    if verdict == "no_route" and result.route:
-        return Phrase("none_passes" if is_place else "none_uses", it=it)
-    if verdict == "no_route":
-        return Phrase("none_because", closed=is_closed(first)) if first else Phrase("none_at_all")
-    if verdict == "avoided":
+    if verdict == "closed":
+        closed = is_closed(gist.named[0])
+        return closed if _is_on_it(result, gist.named[0]) else Phrase("no_way_through", it=it, closed=closed)
+    if kind == "preference":
         return Phrase("left_out", wishes=wishes(gist.preferences), it=it)
-    if first and verdict == "closed":
-        return is_closed(first) if on_it else Phrase("no_way_through", it=it, closed=is_closed(first))
+    if kind == "dead_end":
+        return Phrase("dead_end", it=result.road)
+    if result.alternative is None:
+        return Phrase("out_of_reach" if kind == "cut_off" else "too_far", it=it)
+
     extra_s, clear_s = result.extra_s or 0.0, result.clear_day_extra_s or 0.0
-    slots = {"going": Phrase("going_by" if is_place else "taking", it=it), "time": amount(extra_s, gist.assumed)}
-    if first and verdict == "slower_now":
+    slots = {"going": Phrase("going_by" if result.is_place else "taking", it=it), "time": amount(extra_s, gist.assumed)}
+    if kind == "doubles_back":
+        return Phrase("doubles_back", **slots)
+    if verdict == "slower_now":
+        first = gist.named[0]
         here = Phrase("trouble_there", trouble=trouble(first.cause), where=nearby(first) or Phrase("there"))
         anyway = extra_s > clear_s >= max(_MIN_CLEAR_DAY_S, extra_s / 4)
-        why = here if on_it and len(gist.named) == 1 else troubles(gist.named)
+        why = here if _is_on_it(result, first) and len(gist.named) == 1 else troubles(gist.named)
         return Phrase("slower_now", **slots, why=why, anyway=Phrase("anyway", seconds=clear_s) if anyway else None)
-    case = "nearly" if extra_s < MINUTE_S else "slower" if abs(extra_s - clear_s) < _SAME_EXTRA_S else "slower_both"
-    return Phrase(case, **slots, clear_time=amount(clear_s))
+    fault = handicap(result.drawback, result.alternative, result.route)
+    if extra_s < MINUTE_S:
+        return joined("clauses", Phrase("nearly", **slots), fault)
+    case = (
+        "slower" if abs(extra_s - clear_s) < _SAME_EXTRA_S else "slower_both" if clear_s >= MINUTE_S else "slower_today"
+    )
+    return joined("because", Phrase(case, **slots, clear_time=amount(clear_s)), fault)
+
+
+def _on_route(result: WhyNot, gist: Gist) -> Phrase:
+    case, stretch = "passes" if result.is_place else "uses", result.stretch if result.road.kind == "road" else None
+    if result.alternative is None or not gist.named:
+        return Phrase(case, it=_it(result), where=_where("for_stretch", stretch))
+    first, extra_s = gist.named[0], result.extra_s or 0.0
+    avoids = "avoids" if not _is_on_it(result, first) else "avoids_near" if first.cause.start else "avoids_on_it"
+    but = Phrase(avoids, trouble=trouble(first.cause), cause=first.cause, troubles=troubles([first]))
+    cost = Phrase("through_it", time=amount(extra_s, gist.assumed)) if extra_s >= MINUTE_S else None
+    return joined("clauses", Phrase(case, it=_it(result), where=_where("on_stretch", stretch), but=but), cost)
+
+
+def _where(case: str, stretch: Stretch | None) -> Phrase | None:
+    return Phrase(case, stretch=stretch) if stretch and not stretch.is_whole_road else None
+
+
+def _elsewhere(result: WhyNot) -> Phrase | None:
+    if not result.closed_elsewhere or result.verdict == "closed":
+        return None
+    cause = result.closed_elsewhere[0]
+    segments = cause.footprint.spans.segment
+    one_way = not is_among(opposite(segments), segments).any()
+    return Phrase(
+        "closed_elsewhere",
+        it=cause.road,
+        heading=Phrase("bound", heading=cause.heading) if one_way else None,
+        where=nearby(replace(mention_of(result, cause), located=True)),
+        until=until(mention_of(result, cause)),
+    )
+
+
+def _is_on_it(result: WhyNot, first: Mention) -> bool:
+    return first.cause.label == result.road.label
