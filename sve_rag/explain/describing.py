@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Ints, brief_kernel, leaf_kernel
-from sve_rag.explain.findings import Finding
+from sve_rag.explain.caveats import trip_caveats
+from sve_rag.explain.findings import Finding, ranked
 from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
@@ -14,24 +15,27 @@ from sve_rag.names.naming import Run, lengths_by, namer
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import Footprint
 from sve_rag.results.parts import Cause, Route
-from sve_rag.routing.costs import Path
-from sve_rag.routing.preferences import Preference
+from sve_rag.routing.costs import Costs, Path, measure_on
+from sve_rag.routing.preferences import NO_PREFERENCES, Preference
 from sve_rag.routing.query import Query
 from sve_rag.traffic.delays import Delays
+from sve_rag.traffic.events import Period
 from sve_rag.traffic.snapshot import Snapshot
 
 _MAX_MAIN_ROADS = 3
 _MIN_MAIN_SHARE = 0.08
 
 
-def name_causes(snapshot: Snapshot, findings: list[Finding], wishes: tuple[Preference, ...] = ()) -> tuple[Cause, ...]:
-    """Return the causes, most important first."""
-    ranked = sorted(_merged(findings), key=lambda finding: finding.importance, reverse=True)
+def name_causes(
+    snapshot: Snapshot, findings: Iterable[Finding], wishes: tuple[Preference, ...] = (), *, as_news: bool = False
+) -> tuple[Cause, ...]:
+    """Return the causes, most important first. `as_news` means that they were found beyond the typical delays."""
+    delays = snapshot.excess if as_news else snapshot.delays
     return tuple(
-        _traffic_cause(snapshot, finding)
+        _traffic_cause(snapshot, snapshot.relief if finding.relief else delays, finding)
         if finding.preference == NONE
         else preference_cause(snapshot.road_map, finding, wishes[finding.preference])
-        for finding in ranked
+        for finding in _merged(ranked(findings))
     )
 
 
@@ -58,6 +62,7 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
     lengths_m = lengths_by(runs, "road")
     longest = sorted(lengths_m, key=lengths_m.__getitem__, reverse=True)[:_MAX_MAIN_ROADS]
     main = [road for road in longest if road is longest[0] or lengths_m[road] >= _MIN_MAIN_SHARE * distance_m]
+    typical = Costs(snapshot.typical, NO_PREFERENCES.surcharges, False)
     return Route(
         now_ms / 1000 if now_ms < np.inf else None,
         free_flow_ms / 1000,
@@ -65,41 +70,51 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
         tuple(road for road in lengths_m if road in main),
         now_ms > free_flow_ms and _any_assumed(snapshot.delays, snapshot.ledger.is_assumed, path.spans.segment),
         _footprint(snapshot.road_map, path.spans, runs),
+        typical_s=measure_on(snapshot.road_map, typical, path.spans).now_ms / 1000 if snapshot.typicals else None,
     )
 
 
-def common_fields(query: Query) -> dict[str, Any]:
-    """What every answer about a trip says of its query."""
+def common_fields(query: Query, *routes: Route | None) -> dict[str, Any]:
+    """What every answer about a trip says of its query. `routes` are those that it speaks of, today's first."""
     snapshot = query.snapshot
-    ends = {"origin": query.origin, "destination": query.destination}
-    return ends | {"at": snapshot.at, "stale_s": snapshot.stale_s}
+    return {
+        "origin": query.origin,
+        "destination": query.destination,
+        "via": query.stops,
+        "at": snapshot.at,
+        "depart": query.depart,
+        "stale_s": snapshot.stale_s,
+        "baseline": "typical" if snapshot.typicals else "clear_day",
+        "caveats": tuple(trip_caveats(query, routes)),
+    }
 
 
-def _traffic_cause(snapshot: Snapshot, finding: Finding) -> Cause:
-    road_map = snapshot.road_map
-    names, delays, closed = namer(road_map), snapshot.delays, finding.delay_ms == np.inf
-    spans, note, story = _affected(delays, snapshot.ledger.has_story, finding.segments, finding.met.segment)
+def _traffic_cause(snapshot: Snapshot, delays: Delays, finding: Finding) -> Cause:
+    road_map, ledger = snapshot.road_map, snapshot.ledger
+    names, closed = namer(road_map), finding.delay_ms == np.inf
+    spans, note, story = _affected(delays, ledger.has_story, finding.segments, finding.met.segment)
     runs = names.runs(finding.met)
-    road, told = names.describe(finding.met, runs), snapshot.ledger.notes[story]
+    road, told = names.describe(finding.met, runs), ledger.notes[story]
     start, end = names.extent(finding.met.segment) if _has_length(road) else (None, None)
-    until = snapshot.ledger.until(finding.segments, snapshot.in_force, closed=closed)
+    since, until = Period() if finding.relief else ledger.period_of(finding.segments, snapshot.in_force, closed=closed)
     return Cause(
-        "closure" if closed else "congestion",
+        "closure" if closed else "relief" if finding.relief else "congestion",
         road,
-        None if closed else finding.delay_ms / 1000,
+        None if closed else finding.delay_ms / (-1000 if finding.relief else 1000),
         _osm_way_ids(road_map, finding.segments),
         round(float(spans.length_m.sum()), 1),
         finding.on_usual_route,
         notable=finding.notable,
         heavy=finding.heavy,
-        assumed=not closed and _any_assumed(delays, snapshot.ledger.is_assumed, finding.met.segment),
+        assumed=not closed and _any_assumed(delays, ledger.is_assumed, finding.met.segment),
         heading=names.heading(finding.met.segment),
         start=start,
         end=end,
         reason=told.reason,
         description=told.description,
+        since=since.astimezone(snapshot.zone) if since and since > snapshot.at else None,
         until=until and until.astimezone(snapshot.zone),
-        source=snapshot.ledger.notes[note].source,
+        source=ledger.notes[note].source,
         footprint=_footprint(road_map, spans, runs),
     )
 
@@ -110,13 +125,13 @@ def _has_length(road: Road) -> bool:
 
 
 def _merged(findings: list[Finding]) -> list[Finding]:
-    """Join findings that are one closure or jam to a driver: its two directions, or one met on several legs."""
+    """Join ranked findings that are one closure or jam to a driver: its two directions, or one met on several legs."""
     if len(findings) < 2:
         return findings
     merged: list[Finding] = []
-    owner: dict[tuple[bool, bool, int] | int, int] = {}
-    for finding in sorted(findings, key=lambda finding: finding.importance, reverse=True):
-        kind = finding.delay_ms == np.inf, finding.heavy
+    owner: dict[tuple[bool, bool, bool, int] | int, int] = {}
+    for finding in findings:
+        kind = finding.delay_ms == np.inf, finding.heavy, finding.relief
         links = (link_of(finding.segments)).tolist()
         keys = [(*kind, link) for link in links] if finding.preference == NONE else [finding.preference]
         index = next((owner[key] for key in keys if key in owner), len(merged))

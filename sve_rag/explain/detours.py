@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sve_rag.arrays import Flags, is_among
+from sve_rag.arrays import is_among
+from sve_rag.explain.partings import find_partings
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Trait
 from sve_rag.graph.road_map import RoadMap
@@ -10,8 +11,6 @@ from sve_rag.names.naming import Namer, Run, lengths_by, namer
 from sve_rag.names.roads import Road
 from sve_rag.results.parts import Cause, Detour
 
-# Routes that touch for less than this, as at a roundabout, have not really met again.
-_MIN_SHARED_M = 150.0
 _MIN_NAMED_SHARE = 0.15
 # A road that the usual route also uses tells the two apart poorly.
 _SHARED_ROAD_DISCOUNT = 0.3
@@ -23,27 +22,19 @@ def find_detours(
 ) -> tuple[Detour, ...]:
     """Return the detours in driving order. `only_caused` leaves out those that pass no cause, if any does."""
     names, segments = namer(road_map), route.segment
-    blamed = frozenset().union(*(cause.footprint.names for cause in causes if cause.notable or cause is causes[0]))
-    position = {segment: index for index, segment in enumerate(usual.segment.tolist())}
+    troubles = tuple(cause for cause in causes if cause.kind != "relief")
+    blamed = frozenset().union(*(cause.footprint.names for cause in troubles if cause.notable or cause is causes[0]))
     detours, caused = [], []
-    for start, end in _stretches(~is_among(segments, usual.segment), route):
-        before = int(segments[start - 1]) if start else None
-        after = int(segments[end]) if end < len(segments) else None
-        skipped = usual.select(slice(0 if before is None else position[before] + 1, position.get(after)))
-        detours.append(_detour(names, route.select(slice(start, end)), skipped, before, after, blamed, causes))
-        if only_caused and any(is_among(c.footprint.spans.segment, skipped.segment).any() for c in causes):
+    for driven, skipped in find_partings(route, usual):
+        if driven.start == driven.stop:
+            continue
+        before = int(segments[driven.start - 1]) if driven.start else None
+        after = int(segments[driven.stop]) if driven.stop < len(segments) else None
+        detours.append(_detour(names, route.select(driven), usual.select(skipped), before, after, blamed, troubles))
+        passed = np.append(usual.segment[skipped], segments[driven])
+        if only_caused and any(is_among(cause.footprint.spans.segment, passed).any() for cause in causes):
             caused.append(detours[-1])
     return tuple(caused or detours)
-
-
-def _stretches(apart: Flags, route: Spans) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(apart, prepend=False, append=False)).tolist()
-    stretches: list[tuple[int, int]] = []
-    for start, end in zip(edges[::2], edges[1::2], strict=True):
-        if stretches and route.length_m[stretches[-1][1] : start].sum() < _MIN_SHARED_M:
-            start = stretches.pop()[0]
-        stretches.append((start, end))
-    return stretches
 
 
 def _detour(

@@ -1,5 +1,6 @@
 """From the SVE's support to a few features that suffice. Nothing here has a name yet."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from sve_rag.solver.sve import DEFAULT_TAU, named_tau, solve_corridor
 
 _NOTABLE_HEAVY_MS = 20_000
 _NOTABLE_MILD_MS = 180_000
+_NOTABLE_RELIEF_MS = 60_000
 # A minute lost in a jam is noticed as much as this many lost to flowing traffic.
 _HEAVY_SALIENCE = 4.0
 
@@ -25,7 +27,8 @@ class Finding(NamedTuple):
     """A feature, or all the roads of one preference.
 
     `met` is the part that the trip would drive, on the usual route or else on `rival`, the corridor's arcs of
-    a route that would win without this finding. `delay_ms` is the real delay there.
+    a route that would win without this finding. `delay_ms` is the real delay there, or for a `relief`, which
+    lies on today's route, the time gained.
     """
 
     segments: Ints
@@ -35,9 +38,12 @@ class Finding(NamedTuple):
     on_usual_route: bool
     preference: int = NONE
     rival: Ints | None = None
+    relief: bool = False
 
     @property
     def notable(self) -> bool:
+        if self.relief and self.delay_ms < _NOTABLE_RELIEF_MS:
+            return False
         return self.preference != NONE or bool(_is_notable(self.heavy, self.delay_ms))
 
     @property
@@ -64,13 +70,30 @@ def off_route(rivals: Rivals, route: Path) -> Rivals:
     return rivals._replace(delay=np.where(own, 0, rivals.delay), surcharge=np.where(own, 0, rivals.surcharge))
 
 
-def find_causes(road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path) -> tuple[list[Finding], Support]:
-    """Return an irreducible set of findings that lifts every rival to the corridor's length.
+def apart_from(path: Path, other: Path) -> Path:
+    """Clear the delays that both paths meet, which favour neither."""
+    return path._replace(delay_ms=np.where(is_among(path.spans.segment, other.spans.segment), 0, path.delay_ms))
+
+
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: finding.importance, reverse=True)
+
+
+def notable_on(road_map: RoadMap, costs: Costs, usual: Path) -> list[Finding]:
+    """Return the closures and notable delays on the usual route, worst first."""
+    found = delays_on(road_map, costs, usual, _NOTABLE_HEAVY_MS)
+    return ranked(finding._replace(on_usual_route=True) for finding in found if finding.notable)
+
+
+def find_causes(
+    road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path, lead: Finding | None = None
+) -> tuple[list[Finding], Support]:
+    """Return `lead` and an irreducible set of other findings, which together lift every rival to the route's length.
 
     The SVE's raised arcs suffice, so the whole features around them do too. Each feature, and each preference, is a
     group. Clearing a group only shortens rivals, so one that is needed at its turn is still needed at the end: a
     single pass, from the least worth naming, leaves an irreducible set. The rival that needs a group shows where
-    the trip would meet it.
+    the trip would meet it. `usual` has only the delays that today's route goes round.
     """
     corridor, spans, lower, delay, surcharge, preference = rivals
     upper = lower + delay + surcharge
@@ -84,6 +107,11 @@ def find_causes(road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path) ->
     seeds = np.concatenate([support.segment, usual.spans.segment])
     features, found = _grow(road_map, costs, seeds, np.concatenate([spans.segment, usual.spans.segment]))
     feature, usual_feature = np.where(delay > 0, found[: len(lower)], NONE), found[len(lower) :]
+    usual_feature[usual.delay_ms == 0] = NONE
+    if lead:
+        leading = is_among(spans.segment, lead.segments)
+        lower = lower + np.where(leading, delay, 0)
+        feature[leading] = usual_feature[is_among(usual.spans.segment, lead.segments)] = NONE
     feature_count = len(features.heavy)
     order = _clearing_order(
         road_map, features, feature, raised, delay, _totals(usual_feature, usual.delay_ms, feature_count)
@@ -95,15 +123,12 @@ def find_causes(road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path) ->
     group_count = len(order) + len(costs.surcharges.shunned_traits)
     first, arcs = irreducible_groups(corridor, lower, np.array([delay, surcharge]), group, group_count)
 
-    findings = []
+    findings = [lead] if lead else []
     for kept in np.flatnonzero(first[1:] > first[:-1]).tolist():
         rival, wish = arcs[first[kept] : first[kept + 1]], kept - len(order)
         on_rival = rival[group[int(wish >= 0), rival] == kept]
         on_usual = usual.preference == wish if wish >= 0 else usual_feature == order[kept]
-        # A jam that the usual route meets only where both routes run together spoils some other rival.
-        usually_met = bool(
-            on_usual.any() and is_among(usual.spans.segment[on_usual], spans.segment[(group == kept).any(axis=0)]).any()
-        )
+        usually_met = bool(is_among(usual.spans.segment[on_usual], spans.segment[(group == kept).any(axis=0)]).any())
         met = usual.spans.select(on_usual) if usually_met else spans.select(on_rival)
         if wish >= 0:
             findings.append(
@@ -121,9 +146,11 @@ def delays_on(road_map: RoadMap, costs: Costs, path: Path, least_ms: float) -> l
     if not path.delay_ms.sum() >= max(least_ms, 1):
         return []
     features, feature = _grow(road_map, costs, path.spans.segment[path.delay_ms > 0], path.spans.segment)
-    delay_ms = _totals(feature, path.delay_ms, len(features.heavy))
+    delay_ms, met = _totals(feature, path.delay_ms, len(features.heavy)), path.delay_ms > 0
     return [
-        Finding(features.of(f), path.spans.select(feature == f), float(delay_ms[f]), bool(features.heavy[f]), False)
+        Finding(
+            features.of(f), path.spans.select(met & (feature == f)), float(delay_ms[f]), bool(features.heavy[f]), False
+        )
         for f in np.flatnonzero(delay_ms >= max(least_ms, 1)).tolist()
     ]
 

@@ -1,58 +1,135 @@
 """Explain one leg of a trip: find today's path, the usual one, and what comes between them."""
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes, find_cut, off_route
-from sve_rag.explain.supplied import explainable_causes
+from sve_rag.arrays import NONE, is_among
+from sve_rag.explain.findings import (
+    NO_SUPPORT,
+    Finding,
+    Support,
+    apart_from,
+    find_causes,
+    find_cut,
+    notable_on,
+    off_route,
+)
+from sve_rag.explain.reliefs import Reliefs
+from sve_rag.explain.supplied import could_explain, explainable_causes
 from sve_rag.graph.geometry import Spans
-from sve_rag.routing.costs import Costs, Path
-from sve_rag.routing.preferences import NO_PREFERENCES
+from sve_rag.routing.costs import Path
+from sve_rag.routing.query import Query
+from sve_rag.routing.rivals import Rivals
 from sve_rag.routing.trip import Trip
 
-_ROUNDING_MS = 100
+# A way round is seldom much shorter than what it goes round; a new road that cuts a corner is.
+_MAX_BRIDGE_STRETCH = 1.5
 
 
 class Leg(NamedTuple):
-    """`best` is our choice under today's costs, and `fastest` what it would be without preferences."""
+    """Paths have today's delays. `best` is our choice, and `fastest` what it would be without preferences."""
 
     route: Path | None
     usual: Path | None
     best: Path | None
     fastest: Path | None
-    findings: list[Finding]
+    findings: Sequence[Finding] = ()
+    avoided: Sequence[Finding] = ()
     support: Support = NO_SUPPORT
 
 
-def explain_leg(trip: Trip, costs: Costs, supplied: Spans | None = None) -> Leg:
-    by_time = Costs(costs.delays, NO_PREFERENCES.surcharges, False)
-    has_preferences = costs.by_distance or len(costs.surcharges.shunned_traits) > 0
-    best = trip.best(costs)
-    route = best if supplied is None else trip.measure(costs, supplied)
+def joined_legs(parts: Iterable[Leg]) -> Leg:
+    """If any leg is cut off, so is the whole, and only by that leg's closures."""
+    legs = list(parts)
+    if len(legs) == 1:
+        return legs[0]
+    route, usual, best, fastest = (
+        None if any(path is None for path in paths) else Path.joined(list(paths))
+        for paths in list(zip(*legs, strict=True))[:4]
+    )
+    findings = [finding for leg in legs if route or not leg.route for finding in leg.findings]
+    segments, added, valuations = zip(*(leg.support for leg in legs), strict=True)
+    support = Support(np.concatenate(segments), np.concatenate(added), sum(valuations))
+    return Leg(route, usual, best, fastest, findings, [each for leg in legs for each in leg.avoided], support)
+
+
+def route_leg(trip: Trip, query: Query, supplied: Spans | None) -> Leg:
+    """Find today's path, which stands for the usual one too. If there is none, find what cuts the trip off."""
+    best = trip.best(query.costs)
+    route = best if supplied is None else trip.measure(query.costs, supplied)
     if route is None:
-        usual = trip.best(by_time, loaded=False)
-        return Leg(None, usual, None, None, find_cut(trip, by_time, usual) if usual else [])
-    fastest = trip.best(by_time) if has_preferences else best
-    findings: list[Finding] = []
-    usual, support = route, NO_SUPPORT
-    if found := trip.rivals(costs, float(route.weight.sum())):
-        usual, rivals = found[0], off_route(found[1], route)
-        if supplied is not None:
-            findings, support = explainable_causes(trip.road_map, costs, rivals, usual, route)
-        elif not has_preferences and usual.now_ms <= route.now_ms:
-            route = best = fastest = usual
-        else:
-            findings, support = find_causes(trip.road_map, costs, rivals, usual)
-    if costs.by_distance:
-        usual = trip.best(by_time, loaded=False) or usual
-    return Leg(route, usual, best, fastest, findings, support)
+        usual = usual_path(trip, query)
+        return Leg(None, usual, None, None, find_cut(trip, query.by_time, usual) if usual else [])
+    return Leg(route, route, best, trip.best(query.by_time) if query.wishes or query.costs.by_distance else best)
 
 
-def unexplained_ms(leg: Leg) -> float:
-    """By how much a supplied path is slower than ours. Its engine may know that a closure has ended."""
-    if leg.route is None or leg.best is None:
-        return 0.0
-    route_ms = leg.route.usual_ms.sum() + leg.route.delay_ms[leg.route.delay_ms < np.inf].sum()
-    slower_ms = float(route_ms - leg.best.now_ms)
-    return slower_ms if slower_ms >= _ROUNDING_MS else 0.0
+def usual_path(trip: Trip, query: Query) -> Path | None:
+    found = trip.best(query.baseline)
+    return found and trip.measure(query.costs, found.spans)
+
+
+def explain_leg(trip: Trip, query: Query, supplied: Spans | None = None) -> Leg:
+    leg, costs = route_leg(trip, query, supplied), query.costs
+    if (route := leg.route) is None:
+        return leg
+    typical = query.snapshot.typical if query.snapshot.typicals and not costs.by_distance else None
+    route = _at_baseline(trip, query, route) if typical else route
+    if found := trip.rivals(query.news, float(route.weight.sum()), typical):
+        usual = trip.measure(costs, found[0].spans) if query.snapshot.typicals else found[0]
+        if leg.best is leg.fastest and supplied is None and usual.now_ms <= route.now_ms:
+            return Leg(usual, usual, usual, usual)
+        skipped, rivals = apart_from(found[0], route), off_route(found[1], route)
+        skipped = _at_baseline(trip, query, skipped) if typical else skipped
+        leg = _with_causes(leg._replace(usual=usual), query, rivals, route, skipped, is_own=supplied is None)
+    if costs.by_distance and (usual_now := usual_path(trip, query)):
+        skipped = apart_from(trip.measure(query.news, usual_now.spans), route)
+        leg = leg._replace(usual=usual_now, avoided=notable_on(query.road_map, query.news, skipped))
+    return leg
+
+
+def bridge_gap(trip: Trip, query: Query, gap_m: float) -> Leg | None:
+    """Where a route leaves the map's roads, find the closure or notable delay that it goes round, if there is one."""
+    usual = usual_path(trip, query)
+    if usual is None or usual.spans.length_m.sum() > _MAX_BRIDGE_STRETCH * gap_m:
+        return None
+    avoided = notable_on(query.road_map, query.news, trip.measure(query.news, usual.spans))
+    nothing = usual.select(slice(0))
+    return Leg(nothing, usual, nothing, nothing, avoided[:1], avoided) if avoided else None
+
+
+def _at_baseline(trip: Trip, query: Query, path: Path) -> Path:
+    return path._replace(weight=path.weight + trip.measure(query.baseline, path.spans).delay_ms)
+
+
+def _with_causes(leg: Leg, query: Query, rivals: Rivals, route: Path, usual: Path, *, is_own: bool) -> Leg:
+    """`route` has its baseline weights, and `usual` only the news that the route goes round.
+
+    Off the route only a delay can help it, and on it only a relief. Notable reliefs are taken for granted while the
+    delays are chosen, and the small ones too if our own route needs them; then those not needed are cleared.
+    """
+    road_map, news = query.road_map, query.news
+    avoided = notable_on(road_map, news, usual)
+    # What lies on a road that is shunned anyway is not why the route differs.
+    shunned = usual.spans.segment[usual.preference != NONE]
+    leads = (each for each in avoided if not is_among(each.met.segment, shunned).all())
+    reliefs = Reliefs(query, route, usual) if query.snapshot.typicals and not news.by_distance else None
+    chosen = [each for each in reliefs.found if each.notable] if reliefs else []
+    left: Rivals | None = rivals
+    if reliefs:
+        if not is_own:
+            chosen = [each for each in chosen if could_explain(each, route, usual, reliefs.on_route(chosen))]
+        elif reliefs.shortfall(rivals, chosen) > 0:
+            chosen = reliefs.found
+        route, left = route._replace(weight=route.weight - reliefs.on_route(chosen)), reliefs.applied(rivals, chosen)
+    lead = next((each for each in leads if is_own or could_explain(each, route, usual)), None)
+    if left is None:
+        findings, support = [lead] if lead else [], NO_SUPPORT
+    elif is_own and not reliefs:
+        findings, support = find_causes(road_map, news, left, usual, lead)
+    else:
+        findings, support = explainable_causes(road_map, news, left, usual, None if is_own else route, lead)
+    if reliefs and chosen:
+        findings += reliefs.needed(rivals, chosen, findings)
+    return leg._replace(findings=findings, avoided=avoided, support=support)

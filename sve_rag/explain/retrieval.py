@@ -1,35 +1,25 @@
 """`retrieve`: why is my route different today?"""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from sve_rag.arrays import NONE, is_among
-from sve_rag.explain.describing import common_fields, name_causes, name_route, preference_cause
-from sve_rag.explain.detours import find_detours
-from sve_rag.explain.findings import Finding, delays_on
-from sve_rag.explain.legs import Leg, explain_leg, unexplained_ms
-from sve_rag.explain.supplied import leg_ends, match_route
-from sve_rag.graph.ids import link_of
-from sve_rag.graph.road_map import RoadMap
+from sve_rag.errors import InputError
+from sve_rag.explain.habit import compare_with_habit
+from sve_rag.explain.legs import Leg, bridge_gap, explain_leg, joined_legs, route_leg
+from sve_rag.explain.reporting import Given, report
+from sve_rag.explain.supplied import MatchedRoute, gap_ends, leg_ends, match_route
+from sve_rag.graph.geometry import Spans
 from sve_rag.names.places import Place, PlaceLike
 from sve_rag.network import RoadNetwork
-from sve_rag.rendering.picture.page import Canvas
 from sve_rag.results.answers import Explanation
-from sve_rag.results.parts import Cause, RawSve
 from sve_rag.routes import RouteSource, read_route
-from sve_rag.routing.costs import Path
-from sve_rag.routing.preferences import Penalties, Preference
-from sve_rag.routing.query import Query, read_query
-from sve_rag.routing.trip import Trip, place_anchors
+from sve_rag.routing.costs import measure_on
+from sve_rag.routing.preferences import Penalties
+from sve_rag.routing.query import Query, Stops, check_ends, read_query
+from sve_rag.routing.trip import Trip
+from sve_rag.rules.values import Vehicle
+from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
-
-_MIN_LISTED_DELAY_MS = 45_000
-_MAX_LISTED_DELAYS = 5
-# Engines differ by this much over the same trip, with no detour that a driver would notice.
-_SAME_ROUTE_S = 30.0
 
 
 def retrieve(
@@ -39,89 +29,61 @@ def retrieve(
     traffic: Traffic | LiveTraffic | None = None,
     *,
     route: RouteSource | None = None,
+    usual: RouteSource | None = None,
     avoid: str | Iterable[str] | None = None,
     penalties: Penalties | None = None,
     shortest: bool = False,
+    depart: Departure | None = None,
+    via: Stops = None,
+    vehicle: Vehicle | None = None,
 ) -> Explanation:
     """Return the few causes that make today's route differ from the usual one.
 
-    A place is (lat, lon), "lat,lon" or a name. `route` is another engine's route to explain, in place of our
-    own; the places may then be left out. `avoid` takes "tolls", "motorways", "ferries", "unpaved" and names of
-    roads. `penalties` maps a label to factors on the time of OSM ways. `shortest` minimises distance.
+    A place is (lat, lon), "lat,lon" or a name, and `via` lists stops on the way. `route` is another engine's route to
+    explain in place of our own, and `usual` the one that the driver normally gets; with either, the places may be left
+    out. `avoid` takes "tolls", "motorways", "ferries", "unpaved", "tunnels" and names of roads and towns. `penalties`
+    maps a label to factors on the time of OSM ways. `shortest` minimises distance. `depart` is by default the
+    traffic's moment.
     """
     snapshot = current(network, traffic)
-    road_map, off_map_m, legs = snapshot.road_map, 0.0, []
-    supplied = None if route is None else read_route(route, near=road_map.bounds.centre)
-    if supplied:
-        matched, off_map_m = match_route(road_map, supplied)
+    road_map = snapshot.road_map
+    lines = [None if source is None else read_route(source, near=road_map.bounds.centre) for source in (route, usual)]
+    supplied, habit = (match_route(road_map, line) if line else None for line in lines)
     query = read_query(
-        snapshot, origin, destination, route=supplied, avoid=avoid, penalties=penalties, shortest=shortest
+        snapshot,
+        origin,
+        destination,
+        route=lines[0] or lines[1],
+        avoid=avoid,
+        penalties=penalties,
+        shortest=shortest,
+        depart=depart,
+        via=via,
+        vehicle=vehicle,
     )
-    wishes, costs = query.wishes, query.costs
-    for spans in matched if supplied else [None]:
-        ends = place_anchors(query) if spans is None else leg_ends(road_map, spans)
-        with Trip(road_map, *ends) as trip:
-            legs.append(explain_leg(trip, costs, spans))
-
-    causes = name_causes(snapshot, [finding for leg in legs for finding in leg.findings], wishes)
-    today, usual = _joined(leg.route for leg in legs), _joined(leg.usual for leg in legs)
-    usual_route = usual and name_route(snapshot, usual)
-    common: dict[str, Any] = common_fields(query) | {"_painter": Canvas(snapshot)}
-    if today is None or usual is None:
-        return Explanation(status="no_route", route=None, usual_route=usual_route, causes=causes, **common)
-
-    preference_s = sum(leg.best.now_ms - leg.fastest.now_ms for leg in legs if leg.best and leg.fastest) / 1000
-    if shortest:
-        causes = (*_shortest_cause(road_map, today, usual, causes), *causes)
-    unexplained_s = sum(map(unexplained_ms, legs)) / 1000 if route is not None else 0.0
-    diverted = bool(causes) or unexplained_s >= _SAME_ROUTE_S
-    detours = (
-        find_detours(road_map, today.spans, usual.spans, causes, only_caused=route is not None) if diverted else ()
-    )
-    return Explanation(
-        status="diverted" if diverted else "usual",
-        route=usual_route if today is usual else name_route(snapshot, today),
-        usual_route=usual_route,
-        causes=causes,
-        detours=detours,
-        delays=_delays(query, today, usual),
-        preference_s=preference_s,
-        unmet=tuple(wish for index, wish in enumerate(wishes) if wish.kind != "penalty" and index in today.preference),
-        unexplained_s=unexplained_s,
-        off_map_m=round(off_map_m, 1),
-        sve=_raw_sve(road_map, legs),
-        **common,
-    )
+    if supplied and query.stops:
+        raise InputError("A route has its own stops. Leave out via, or the route.")
+    if lines[0] and lines[1]:
+        check_ends(lines[1], query.origin, query.destination, "usual route")
+    leg = joined_legs(_legs(query, supplied, explained=habit is None))
+    if habit and leg.route:
+        leg = compare_with_habit(query, leg, Spans.joined(habit.legs), is_own=supplied is None)
+    elif habit:
+        leg = leg._replace(usual=measure_on(query.road_map, query.costs, Spans.joined(habit.legs)))
+    return report(query, leg, Given(supplied, habit))
 
 
-def _joined(paths: Iterable[Path | None]) -> Path | None:
-    found = [path for path in paths if path is not None]
-    return Path.joined(found) if found else None
-
-
-def _shortest_cause(road_map: RoadMap, today: Path, usual: Path, causes: tuple[Cause, ...]) -> list[Cause]:
-    """Wanting the shortest route is a cause unless the usual route is no longer, and so had to be spoiled."""
-    skipped = usual.spans.select(~is_among(usual.spans.segment, today.spans.segment))
-    if not len(skipped.segment) or (causes and usual.spans.length_m.sum() <= today.spans.length_m.sum()):
-        return []
-    return [
-        preference_cause(road_map, Finding(skipped.segment, skipped, 0.0, False, True, NONE), Preference("shortest"))
-    ]
-
-
-def _delays(query: Query, today: Path, usual: Path) -> tuple[Cause, ...]:
-    findings = sorted(
-        delays_on(query.road_map, query.costs, today, _MIN_LISTED_DELAY_MS), key=lambda f: f.importance, reverse=True
-    )
-    listed = [
-        finding._replace(on_usual_route=bool(is_among(finding.met.segment, usual.spans.segment).any()))
-        for finding in findings[:_MAX_LISTED_DELAYS]
-    ]
-    return name_causes(query.snapshot, listed)
-
-
-def _raw_sve(road_map: RoadMap, legs: list[Leg]) -> RawSve:
-    segments, added, valuations = zip(*(leg.support for leg in legs), strict=True)
-    ways = road_map.links.way[link_of(np.concatenate(segments))]
-    added_s = np.concatenate(added) / 1000
-    return RawSve(tuple(road_map.ways.osm_way_id[ways].tolist()), tuple(added_s.tolist()), sum(valuations))
+def _legs(query: Query, supplied: MatchedRoute | None, *, explained: bool) -> Iterator[Leg]:
+    road_map, answer = query.road_map, explain_leg if explained else route_leg
+    if supplied is None:
+        for ends in query.legs:
+            with Trip(road_map, *ends) as trip:
+                yield answer(trip, query, None)
+        return
+    for index, spans in enumerate(supplied.legs):
+        if explained and index in supplied.gaps_m:
+            with Trip(road_map, *gap_ends(road_map, supplied.legs[index - 1], spans)) as trip:
+                if bridge := bridge_gap(trip, query, supplied.gaps_m[index]):
+                    yield bridge
+        with Trip(road_map, *leg_ends(road_map, spans)) as trip:
+            yield answer(trip, query, spans)

@@ -1,5 +1,6 @@
 """Another engine's route: lay it on the map, and find how much of its detour traffic accounts for."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from sve_rag.arrays import NONE, Floats, is_among
 from sve_rag.errors import RouteError
 from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes
+from sve_rag.explain.partings import find_partings
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
@@ -16,28 +18,34 @@ from sve_rag.matching.snapping import Anchors
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.rivals import Rivals
-from sve_rag.solver.digraph import search
 
 _RADIUS_M = 50.0
 _MIN_LEG_M = 100.0
 # Engines disagree about times, so a delay explains a detour if it covers this share of it by ours.
-_MIN_EXPLAINED_SHARE = 0.5
+MIN_EXPLAINED_SHARE = 0.5
 _ROUND_TRIP_SHARE = 0.1
 
 
 class MatchedRoute(NamedTuple):
-    """A leg ends at each via point, and wherever the route leaves the map's roads."""
+    """A leg ends at each via point, and wherever the route leaves the map's roads.
+
+    `gaps_m` holds, by the index of the leg that follows it, the length of each stretch between two that is off the map.
+    """
 
     legs: list[Spans]
     off_map_m: float
+    gaps_m: dict[int, float]
 
 
 def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
-    legs, off_map_m = [], 0.0
+    legs: list[Spans] = []
+    gaps_m: dict[int, float] = {}
+    off_map_m = 0.0
     for points in (half for leg in route.legs for half in _out_and_back(leg)):
         line_m = float(steps_m(points).sum())
         matches = match_line(road_map, points, radius_m=_RADIUS_M)
         matches = [match for match in matches if match.to_m - match.from_m >= min(_MIN_LEG_M, line_m / 2)]
+        gaps_m |= {len(legs) + n: after.from_m - before.to_m for n, (before, after) in enumerate(pairwise(matches), 1)}
         legs += [match.spans for match in matches]
         off_map_m += line_m - sum(match.to_m - match.from_m for match in matches)
     if not legs:
@@ -48,7 +56,7 @@ def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
             f"The route, which starts at {lat:.5f},{lon:.5f}, follows no road of the map (latitude {south:.4f} "
             f"to {north:.4f}, longitude {west:.4f} to {east:.4f}). {remedy}"
         )
-    return MatchedRoute(legs, max(0.0, float(off_map_m)))
+    return MatchedRoute(legs, max(0.0, float(off_map_m)), gaps_m)
 
 
 def leg_ends(road_map: RoadMap, leg: Spans) -> tuple[Anchors, Anchors]:
@@ -58,23 +66,28 @@ def leg_ends(road_map: RoadMap, leg: Spans) -> tuple[Anchors, Anchors]:
     )
 
 
+def gap_ends(road_map: RoadMap, before: Spans, after: Spans) -> tuple[Anchors, Anchors]:
+    return leg_ends(road_map, before)[1], leg_ends(road_map, after)[0]
+
+
 def explainable_causes(
-    road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path, route: Path
+    road_map: RoadMap, costs: Costs, rivals: Rivals, usual: Path, route: Path | None, lead: Finding | None
 ) -> tuple[list[Finding], Support]:
-    """Lift the rivals as far as traffic can, but with no delay that is too small to explain the route.
+    """Lift the rivals as far as traffic can, but with no delay that is too small to explain a supplied `route`.
 
     The best rival under today's weights sets the length to explain. A finding that then spoils its rival by
     too little is a bystander: it is cleared, and the rest are found again.
     """
-    graph, _, source, target, to_target, route_length = rivals.corridor
     while True:
-        upper = rivals.lower + rivals.delay + rivals.surcharge
-        length = min(route_length, search(graph, upper, source, target, to_target, np.inf).distance[target])
-        if length <= to_target[source]:
-            return [], NO_SUPPORT
-        reachable = rivals._replace(corridor=rivals.corridor._replace(length=float(length)))
-        findings, support = find_causes(road_map, costs, reachable, usual)
-        bystanders = [finding for finding in findings if _is_bystander(finding, rivals, upper, route)]
+        corridor, upper = rivals.corridor, rivals.upper
+        length = min(corridor.length, rivals.least(upper))
+        if length <= corridor.to_target[corridor.source]:
+            return [lead] if lead else [], NO_SUPPORT
+        reachable = rivals._replace(corridor=corridor._replace(length=float(length)))
+        findings, support = find_causes(road_map, costs, reachable, usual, lead)
+        bystanders = [
+            each for each in findings if route and each is not lead and _is_bystander(each, rivals, upper, route)
+        ]
         if not bystanders:
             return findings, support
         delay, surcharge = rivals.delay.copy(), rivals.surcharge.copy()
@@ -83,11 +96,23 @@ def explainable_causes(
         rivals = rivals._replace(delay=delay, surcharge=surcharge)
 
 
+def could_explain(finding: Finding, route: Path, usual: Path, relief_ms: Floats | None = None) -> bool:
+    """Whether the news, where the routes part round a finding, covers enough of their difference at the baseline.
+
+    Both paths have their baseline weights.
+    """
+    for driven, skipped in find_partings(route.spans, usual.spans):
+        if is_among(finding.met.segment, np.append(usual.spans.segment[skipped], route.spans.segment[driven])).any():
+            news_ms = usual.delay_ms[skipped].sum() + (0 if relief_ms is None else relief_ms[driven].sum())
+            return bool(news_ms >= MIN_EXPLAINED_SHARE * (route.weight[driven].sum() - usual.weight[skipped].sum()))
+    return False
+
+
 def _is_bystander(finding: Finding, rivals: Rivals, upper: Floats, route: Path) -> bool:
     """Whether the finding's delay is too small, wherever it lies, to be why the route goes another way.
 
     The rival and the route are cut at the segments that they share. On a stretch between two such, the route is
-    longer on a clear day by `gap`. The finding is a cause if the rival's delays there cover enough of that.
+    longer at the baseline by `gap`. The finding is a cause if the rival's delays there cover enough of that.
     """
     assert finding.rival is not None
     segments = rivals.spans.segment[finding.rival]
@@ -101,7 +126,7 @@ def _is_bystander(finding: Finding, rivals: Rivals, upper: Floats, route: Path) 
             continue
         if blamed[start:index].any():
             gap = route.weight[route_start : route_index + 1].sum() - lower[start : index + 1].sum()
-            if extra[start:index].sum() >= _MIN_EXPLAINED_SHARE * gap:
+            if extra[start:index].sum() >= MIN_EXPLAINED_SHARE * gap:
                 return False
         start, route_start = index + 1, route_index + 1
     return True

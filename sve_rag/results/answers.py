@@ -1,16 +1,17 @@
 """What `retrieve` returns: immutable, and the variables that templates see."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
 from os import PathLike
 from typing import Any, Literal, Protocol
 
 from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork
-from sve_rag.results.parts import Cause, Detour, RawSve, Route
+from sve_rag.results.parts import Cause, Caveat, Detour, Quicker, RawSve, Route
 from sve_rag.routing.preferences import Preference
 
 Folder = str | PathLike[str]
+Baseline = Literal["clear_day", "typical", "given_route"]
 Status = Literal["diverted", "usual", "no_route"]
 
 
@@ -24,23 +25,33 @@ class Painter(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    """`at` is the moment spoken of. `stale_s` is the age of the traffic while a live source is failing."""
+    """`at` is the moment of asking, and `depart` that of leaving. `baseline` says what "usual" means here.
+
+    `stale_s` is the age of the traffic while a live source is failing.
+    """
 
     origin: Place
     destination: Place
     route: Route | None
     causes: tuple[Cause, ...] = ()
     stale_s: float | None = None
+    via: tuple[Place, ...] = ()
+    baseline: Baseline = "clear_day"
+    caveats: tuple[Caveat, ...] = ()
     at: datetime = field(compare=False)
+    depart: datetime = field(compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON types, without infinities or geometry."""
         return {
-            "origin": asdict(self.origin),
-            "destination": asdict(self.destination),
+            "origin": _place(self.origin),
+            "destination": _place(self.destination),
             "causes": [cause.to_dict() for cause in self.causes],
             "route": self.route and self.route.to_dict(),
             "stale_s": self.stale_s,
+            "via": [_place(stop) for stop in self.via],
+            "baseline": self.baseline,
+            "caveats": [caveat.to_dict() for caveat in self.caveats],
         }
 
 
@@ -48,7 +59,9 @@ class Answer:
 class Explanation(Answer):
     """Why today's `route` is not the `usual_route`. `causes` come most important first.
 
-    `delays` are the larger ones on today's route itself. `preference_s` is the time that preferences cost, and
+    `avoided` is every closure and notable delay on the usual route that today's goes round, worst first. `delays`
+    are the larger ones on today's route itself, and `upcoming` its closures that start later.
+    `preference_s` is the time that preferences cost, and
     `unmet` lists those that the route could not fully honour. Of a supplied route, `unexplained_s` is the time
     by which it is slower than our best, and `off_map_m` the length that follows no road of the map.
     """
@@ -57,6 +70,9 @@ class Explanation(Answer):
     usual_route: Route | None
     detours: tuple[Detour, ...] = ()
     delays: tuple[Cause, ...] = ()
+    avoided: tuple[Cause, ...] = ()
+    upcoming: tuple[Cause, ...] = ()
+    quicker: Quicker | None = None
     preference_s: float = 0.0
     unmet: tuple[Preference, ...] = ()
     unexplained_s: float = 0.0
@@ -66,19 +82,26 @@ class Explanation(Answer):
 
     @property
     def saved_s(self) -> float | None:
-        """Time saved against the usual route now. None if either is blocked."""
-        return (
-            _difference(self.usual_route.duration_s, self.route.duration_s) if self.route and self.usual_route else None
-        )
+        """Time saved against the usual route now. None if either is blocked, or the way round is off the map."""
+        if not self.route or not self.usual_route or self._is_incomparable:
+            return None
+        return _difference(self.usual_route.duration_s, self.route.duration_s)
 
     @property
     def lost_s(self) -> float | None:
-        """Time lost against the usual route on a clear day."""
-        return (
-            _difference(self.route.duration_s, self.usual_route.free_flow_s)
-            if self.route and self.usual_route
-            else None
-        )
+        """Time lost against the usual route in typical traffic, if that is known, and else on a clear day."""
+        if not self.route or not (usual := self.usual_route) or self._is_incomparable:
+            return None
+        return _difference(self.route.duration_s, usual.free_flow_s if usual.typical_s is None else usual.typical_s)
+
+    @property
+    def also_avoided(self) -> tuple[Cause, ...]:
+        """What was avoided, and is not among the causes."""
+        return tuple(each for each in self.avoided if not any(map(each.overlaps, self.causes)))
+
+    @property
+    def _is_incomparable(self) -> bool:
+        return any(caveat.kind == "off_map" and caveat.matters and caveat.subject != "route" for caveat in self.caveats)
 
     def to_dict(self) -> dict[str, Any]:
         plain = ("saved_s", "lost_s", "preference_s", "unexplained_s", "off_map_m")
@@ -87,7 +110,8 @@ class Explanation(Answer):
             **super().to_dict(),
             "usual_route": self.usual_route and self.usual_route.to_dict(),
             "detours": [detour.to_dict() for detour in self.detours],
-            "delays": [delay.to_dict() for delay in self.delays],
+            **{name: [cause.to_dict() for cause in getattr(self, name)] for name in ("delays", "avoided", "upcoming")},
+            "quicker": self.quicker and self.quicker.to_dict(),
             "unmet": [preference._asdict() for preference in self.unmet],
             **{name: getattr(self, name) for name in plain},
         }
@@ -96,7 +120,7 @@ class Explanation(Answer):
         """Return a FeatureCollection of the ends, the routes and the causes. Each feature has a `role`."""
         routes = {"usual_route": self.usual_route, "route": self.route}
         found = [(role, route.footprint.to_geojson(), route.to_dict()) for role, route in routes.items() if route]
-        for role, causes in (("cause", self.causes), ("delay", self.delays)):
+        for role, causes in (("cause", self.causes), ("delay", self.delays), ("avoided", self.also_avoided)):
             found += [(role, c.footprint.to_geojson(), {"rank": n} | c.to_dict()) for n, c in enumerate(causes, 1)]
         for role, place in (("origin", self.origin), ("destination", self.destination)):
             found.append((role, {"type": "Point", "coordinates": [place.lon, place.lat]}, {"name": place.name}))
@@ -117,3 +141,7 @@ class Explanation(Answer):
 
 def _difference(one_s: float | None, other_s: float | None) -> float | None:
     return None if one_s is None or other_s is None else round(one_s - other_s, 3)
+
+
+def _place(place: Place) -> dict[str, Any]:
+    return {"name": place.name, "lat": place.lat, "lon": place.lon, "kind": place.kind}

@@ -8,19 +8,21 @@ from sve_rag.names.naming import Heading
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import NOWHERE, Footprint
 from sve_rag.routing.preferences import Preference
+from sve_rag.rules.values import Rule, Vehicle
 from sve_rag.traffic.events import Reason
 
 
 @dataclass(frozen=True)
 class Cause:
-    """A whole jam or closure on one road, or a preference.
+    """A whole jam or closure on one road, a rule, a preference, or a "relief": a jam that is missing today.
 
-    `delay_s` is the real delay that this trip would meet there: None if closed, and 0 for a preference.
-    If `assumed`, the feed gave no figure and it is our estimate. A cause that is not `on_usual_route` spoils
-    another alternative. `start` and `end` are the cross streets or exits around it; `start` alone is one nearby.
+    `delay_s` is the real delay that this trip would meet there, beyond the typical one if that is known: None if
+    closed, 0 for a preference, and negative for a relief. If `assumed`, the feed gave no figure and it is our
+    estimate. A delay that is not `on_usual_route` spoils another alternative. `start` and `end` are the cross streets
+    or exits around it; `start` alone is one nearby. `since` is set only if it is yet to begin.
     """
 
-    kind: Literal["closure", "congestion", "preference"]
+    kind: Literal["closure", "congestion", "preference", "relief", "rule"]
     road: Road
     delay_s: float | None
     osm_way_ids: tuple[int, ...]
@@ -38,16 +40,24 @@ class Cause:
     source: str | None = None
     preference: Preference | None = None
     footprint: Footprint = field(default=NOWHERE, repr=False, compare=False)
+    since: datetime | None = None
+    rule: Rule | None = None
+    vehicle: Vehicle | None = None
 
     @property
     def label(self) -> str:
         return self.road.label
 
+    def overlaps(self, other: "Cause") -> bool:
+        return self.kind == other.kind and not set(self.osm_way_ids).isdisjoint(other.osm_way_ids)
+
     def to_dict(self) -> dict[str, Any]:
         plain = ("label", "kind", "delay_s", "length_m", "on_usual_route", "assumed", "heading", "reason")
-        return {name: getattr(self, name) for name in (*plain, "description", "source")} | {
+        return {name: getattr(self, name) for name in (*plain, "description", "source", "notable")} | {
             "start": _label(self.start),
             "end": _label(self.end),
+            "since": self.since and self.since.isoformat(),
+            "rule": self.rule and self.rule.to_dict(),
             "until": self.until and self.until.isoformat(),
             "preference": self.preference and self.preference._asdict(),
             "osm_way_ids": list(self.osm_way_ids),
@@ -56,7 +66,10 @@ class Cause:
 
 @dataclass(frozen=True)
 class Route:
-    """`duration_s` is the time now, or None if it is blocked. If `assumed`, some of that is our estimate."""
+    """`duration_s` is the time now, or None if it is blocked. If `assumed`, some of that is our estimate.
+
+    `typical_s` is its time in typical traffic, if that is known.
+    """
 
     duration_s: float | None
     free_flow_s: float
@@ -64,6 +77,7 @@ class Route:
     roads: tuple[Road, ...]
     assumed: bool
     footprint: Footprint = field(repr=False, compare=False)
+    typical_s: float | None = field(default=None, kw_only=True)
 
     @property
     def via(self) -> tuple[str, ...]:
@@ -71,7 +85,7 @@ class Route:
         return tuple(road.label for road in self.roads)
 
     def to_dict(self) -> dict[str, Any]:
-        plain = ("duration_s", "free_flow_s", "distance_m", "assumed")
+        plain = ("duration_s", "free_flow_s", "typical_s", "distance_m", "assumed")
         return {name: getattr(self, name) for name in plain} | {"via": list(self.via)}
 
 
@@ -93,6 +107,44 @@ class Detour:
     def to_dict(self) -> dict[str, Any]:
         roads = {name: _label(getattr(self, name)) for name in ("road", "leaves", "exit")}
         return {"shape": self.shape, "length_m": self.length_m} | roads
+
+
+@dataclass(frozen=True)
+class Quicker:
+    """Our fastest route, where that is not the one explained. It `avoids` a notable delay, if that is why it wins."""
+
+    road: Road | None
+    saved_s: float | None
+    avoids: Cause | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"road": _label(self.road), "saved_s": self.saved_s, "avoids": self.avoids and self.avoids.label}
+
+
+CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "breaks_rule", "map_edge", "inexact_place"]
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """Something that we could not see, place or follow. It `matters` if it could change the answer's meaning.
+
+    `subject` tells the cases of one kind apart, and `name` is that of a road, place or source. docs/python.md lists
+    the fields that each kind sets.
+    """
+
+    kind: CaveatKind
+    matters: bool = True
+    subject: str | None = None
+    name: str | None = None
+    typed: str | None = None
+    count: int | None = None
+    age_s: float | None = None
+    length_m: float | None = None
+    cause: Cause | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        known = vars(self) | {"cause": self.cause and self.cause.to_dict()}
+        return {name: value for name, value in known.items() if value is not None}
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,11 @@ class Path(NamedTuple):
         spans, *columns = zip(*paths, strict=True)
         return cls(Spans.joined(spans), *map(np.concatenate, columns))
 
+    def select(self, part: slice) -> "Path":
+        return Path(
+            self.spans.select(part), self.usual_ms[part], self.delay_ms[part], self.weight[part], self.preference[part]
+        )
+
     @property
     def now_ms(self) -> float:
         return float(self.usual_ms.sum() + self.delay_ms.sum())
@@ -140,3 +145,7 @@ def measure(graph: Graph, costs: Costs, spans: Spans) -> Path:
         path.weight[index] = span_costs(graph, costs, segment, start_m, end_m)[0] + turn_ms * (not costs.by_distance)
         path.preference[index] = preference_against(graph, costs.surcharges, segment)[0]
     return path
+
+
+def measure_on(road_map: RoadMap, costs: Costs, spans: Spans) -> Path:
+    return measure(road_map.helper(search_graph), costs, spans)

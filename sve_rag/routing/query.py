@@ -1,31 +1,67 @@
 """`Query`: all that any question about a trip is given, read and checked once."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from datetime import datetime
+from itertools import pairwise
+from numbers import Real
+from typing import NamedTuple, cast
 
 from sve_rag.errors import InputError, RouteError
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
+from sve_rag.matching.snapping import Anchors
 from sve_rag.names.places import Place, PlaceLike, resolve
 from sve_rag.routes import SuppliedRoute
+from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
-from sve_rag.routing.preferences import Penalties, Preference, read_preferences
+from sve_rag.routing.preferences import NO_PREFERENCES, Penalties, Preference, read_preferences
+from sve_rag.routing.trip import anchors
+from sve_rag.rules.values import Vehicle
 from sve_rag.text import quoted
+from sve_rag.traffic.clock import Departure, read_departure
 from sve_rag.traffic.snapshot import Snapshot
 
+Stops = str | Place | Iterable[PlaceLike | Place] | None
+
 _MAX_END_APART_M = 3000.0
+_MAX_STOPS = 10
 
 
 class Query(NamedTuple):
+    """`snapshot` holds each event as this trip would meet it. `legs` are the ends of each drive between stops.
+
+    `inexact` pairs what was typed with the name that it was taken for.
+    """
+
     snapshot: Snapshot
     origin: Place
     destination: Place
     wishes: tuple[Preference, ...]
     costs: Costs
+    stops: tuple[Place, ...]
+    legs: tuple[tuple[Anchors, Anchors], ...]
+    depart: datetime
+    vehicle: Vehicle | None
+    inexact: tuple[tuple[str, str], ...]
 
     @property
     def road_map(self) -> RoadMap:
         return self.snapshot.road_map
+
+    @property
+    def by_time(self) -> Costs:
+        """Today's delays, without preferences."""
+        return Costs(self.costs.delays, NO_PREFERENCES.surcharges, False)
+
+    @property
+    def baseline(self) -> Costs:
+        """Typical delays, if any are known, without preferences."""
+        return Costs(self.snapshot.typical, NO_PREFERENCES.surcharges, False)
+
+    @property
+    def news(self) -> Costs:
+        """What today and the preferences add to the baseline."""
+        return self.costs._replace(delays=self.snapshot.excess)
 
 
 def read_query(
@@ -37,27 +73,69 @@ def read_query(
     avoid: str | Iterable[str] | None = None,
     penalties: Penalties | None = None,
     shortest: bool = False,
+    depart: Departure | None = None,
+    via: Stops = None,
+    vehicle: Vehicle | None = None,
 ) -> Query:
     """An end that is not given is taken from `route`."""
+    if vehicle is not None and not isinstance(vehicle, Vehicle):
+        raise InputError(f"vehicle takes a Vehicle, such as Vehicle(height_m=3.8), not {type(vehicle).__name__}.")
     road_map = snapshot.road_map
-    wishes, surcharges = read_preferences(road_map, avoid, penalties)
-    if route:
-        start = _end_of_route(road_map, origin, route.legs[0][0].tolist(), "starts")
-        end = _end_of_route(road_map, destination, route.legs[-1][-1].tolist(), "ends")
-    elif origin is None or destination is None:
-        raise InputError("Give an origin and a destination, or a route.")
-    else:
-        start, end = resolve(road_map, origin), resolve(road_map, destination)
-    return Query(snapshot, start, end, wishes, Costs(snapshot.delays, surcharges, bool(shortest)))
+    places = _read_places(road_map, origin, _listed(via), destination, route)
+    preferences = read_preferences(road_map, avoid, penalties)
+    legs = tuple(
+        (anchors(road_map, start, departing=True), anchors(road_map, end, departing=False))
+        for start, end in pairwise(places)
+    )
+    moment = read_departure(depart, snapshot.at, road_map, snapshot.timezone)
+    snapshot = as_met(snapshot, moment, legs)
+    return Query(
+        snapshot,
+        places[0],
+        places[-1],
+        preferences.wishes,
+        Costs(snapshot.delays, preferences.surcharges, bool(shortest)),
+        tuple(places[1:-1]),
+        legs,
+        moment,
+        vehicle,
+        (),
+    )
 
 
-def _end_of_route(road_map: RoadMap, given: PlaceLike | Place | None, point: list[float], verb: str) -> Place:
-    if given is None:
-        return Place(None, point[0], point[1])
-    place = resolve(road_map, given)
-    if (apart_m := distance_m(place.lat, place.lon, *point)) > _MAX_END_APART_M:
-        raise RouteError(
-            f"The route {verb} {apart_m / 1000:.1f} km from {quoted(place)}. Check that it is this trip's route, "
-            "or leave out the origin and the destination."
-        )
-    return place
+def _listed(via: Stops) -> list[PlaceLike | Place]:
+    if via is None:
+        return []
+    stops: list[PlaceLike | Place] = list(via) if isinstance(via, Iterable) and not isinstance(via, str) else [via]
+    if len(stops) == 2 and all(isinstance(stop, Real) for stop in stops):
+        return [cast(PlaceLike, stops)]
+    if len(stops) > _MAX_STOPS:
+        raise InputError(f"via has {len(stops)} stops. Give at most {_MAX_STOPS}.")
+    return stops
+
+
+def _read_places(
+    road_map: RoadMap,
+    origin: PlaceLike | Place | None,
+    stops: list[PlaceLike | Place],
+    destination: PlaceLike | Place | None,
+    route: SuppliedRoute | None,
+) -> list[Place]:
+    if route is None:
+        if origin is None or destination is None:
+            raise InputError("Give an origin and a destination, or a route.")
+        return [resolve(road_map, place) for place in (origin, *stops, destination)]
+    start, end = Place(None, *route.legs[0][0].tolist()), Place(None, *route.legs[-1][-1].tolist())
+    given = [start if origin is None else origin, *stops, end if destination is None else destination]
+    places = [resolve(road_map, place) for place in given]
+    check_ends(route, places[0], places[-1], "route")
+    return places
+
+
+def check_ends(route: SuppliedRoute, origin: Place, destination: Place, what: str) -> None:
+    for place, point, verb in ((origin, route.legs[0][0], "starts"), (destination, route.legs[-1][-1], "ends")):
+        if (apart_m := distance_m(place.lat, place.lon, *point)) > _MAX_END_APART_M:
+            raise RouteError(
+                f"The {what} {verb} {apart_m / 1000:.1f} km from {quoted(place)}. Check that it is this trip's route, "
+                "or leave out the origin and the destination."
+            )

@@ -1,16 +1,16 @@
-"""The rivals of a route: every path that would beat it on a clear day, as a small graph of their own."""
+"""The rivals of a route: every path that would beat it at the baseline, as a small graph of their own."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Ints, inline_kernel, kernel, wide
+from sve_rag.arrays import NONE, Floats, Ints, inline_kernel, kernel, wide
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
 from sve_rag.routing.astar import SOURCE, TARGET, Ends, Workspace, may_enter, offset_on
 from sve_rag.routing.costs import Costs, Graph, preference_against, span_costs, vertex_segment
 from sve_rag.solver.corridor import Corridor, narrow
-from sve_rag.solver.digraph import digraph
+from sve_rag.solver.digraph import digraph, search
 
 
 class Rivals(NamedTuple):
@@ -23,10 +23,37 @@ class Rivals(NamedTuple):
     surcharge: Floats
     preference: Ints
 
+    @property
+    def upper(self) -> Floats:
+        return self.lower + self.delay + self.surcharge
+
+    def least(self, weights: Floats) -> float:
+        """The weight of the best rival, given weights no less than `lower`. Infinite if none beats the route."""
+        graph, _, source, target, to_target, length = self.corridor
+        return float(search(graph, weights, source, target, to_target, length).distance[target])
+
+    def lowered(self, by: Floats, length: float) -> "Rivals | None":
+        """The rivals that weigh less than `length` once some arcs are cheaper than their baseline, if there are any."""
+        graph, _, source, target, _, _ = self.corridor
+        lower = self.lower - by
+        from_source = search(graph, lower, source, NONE, np.zeros(len(graph.out_list)), length).distance
+        corridor = narrow(graph, lower, source, target, from_source, length)
+        columns = (column[corridor.arcs] for column in (lower, self.delay, self.surcharge, self.preference))
+        return Rivals(corridor, self.spans.select(corridor.arcs), *columns) if len(corridor.arcs) else None  # type: ignore[arg-type]
+
 
 @kernel
-def collect_rivals(graph: Graph, costs: Costs, ends: Ends, work: Workspace, slot_count: int, length: float) -> Rivals:
-    """Gather what a clear-day `explore`, bounded by `length`, has just settled."""
+def collect_rivals(
+    graph: Graph,
+    costs: Costs,
+    baseline: Costs,
+    loaded: bool,
+    ends: Ends,
+    work: Workspace,
+    slot_count: int,
+    length: float,
+) -> Rivals:
+    """Gather what an `explore` of the `baseline`, `loaded` or not and bounded by `length`, has just settled."""
     most = 2 * len(ends.origin.segment)
     for slot in range(TARGET + 1, slot_count):
         most += 2 * (graph.first_out[work.vertex[slot] + 1] - graph.first_out[work.vertex[slot]])
@@ -48,7 +75,8 @@ def collect_rivals(graph: Graph, costs: Costs, ends: Ends, work: Workspace, slot
                 start_m, end_m = _extent_m(graph, ends, segment, slot == SOURCE, other == TARGET)
                 if end_m >= start_m and work.settled[other]:
                     tail[count], head[count], segments[count] = slot, other, segment
-                    lower[count] = turn + span_costs(graph, costs, segment, start_m, end_m)[0]
+                    usual, delay, _ = span_costs(graph, baseline, segment, start_m, end_m)
+                    lower[count] = turn + usual + (delay if loaded else 0.0)
                     count += 1
     local = digraph(tail[:count], head[:count], slot_count)
     corridor = narrow(local, lower[:count], SOURCE, TARGET, work.distance[:slot_count], length)

@@ -1,7 +1,7 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
 from collections import deque
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,14 +14,15 @@ from sve_rag.names.places import Place
 from sve_rag.routing.astar import TARGET, Ends, Workspace, best_spans, explore, is_cut_off
 from sve_rag.routing.budget import next_pause
 from sve_rag.routing.costs import Costs, Path, measure, search_graph
-from sve_rag.routing.query import Query
+from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.rivals import Rivals, collect_rivals
 from sve_rag.solver.corridor import shorter_than
 from sve_rag.solver.hierarchy import aim, new_potentials
+from sve_rag.traffic.delays import Delays
 
 _SLOTS_BEFORE_DOUBT = 100_000
 _UNLIMITED = 2**31
-_ON_ROADS = ("point", "road", "intersection")
+_ON_ROADS = ("point", "road", "intersection", "exit")
 
 
 class Trip:
@@ -61,12 +62,17 @@ class Trip:
             self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
         return self._found(costs)
 
-    def rivals(self, costs: Costs, length: float) -> tuple[Path, Rivals] | None:
-        """Return the best clear-day path and all those that weigh less than `length`, if any does."""
-        slot_count, _ = self._explore(costs, False, shorter_than(length), _UNLIMITED)
+    def rivals(self, costs: Costs, length: float, typical: Delays | None = None) -> tuple[Path, Rivals] | None:
+        """Return the best path on a clear or `typical` day, and all those that then weigh less than `length`, if any.
+
+        The delays of `costs` come on top of the typical ones.
+        """
+        baseline = Costs(typical or costs.delays, NO_PREFERENCES.surcharges, costs.by_distance)
+        slot_count, _ = self._explore(baseline, typical is not None, shorter_than(length), _UNLIMITED)
         if (best := self._found(costs)) is None:
             return None
-        return best, collect_rivals(self._graph, costs, self._ends, self._work, slot_count, length)
+        ends, work = self._ends, self._work
+        return best, collect_rivals(self._graph, costs, baseline, typical is not None, ends, work, slot_count, length)
 
     def may_enter(self, segments: Ints) -> Flags:
         zone = self._graph.zone[segments]
@@ -100,9 +106,8 @@ def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
     return snap(road_map, (place.lat, place.lon), departing=departing, parked=place.kind not in _ON_ROADS)
 
 
-def place_anchors(query: Query) -> tuple[Anchors, Anchors]:
-    road_map = query.road_map
-    return anchors(road_map, query.origin, departing=True), anchors(road_map, query.destination, departing=False)
+def place_anchors(query: Any) -> tuple[Anchors, Anchors]:
+    return query.legs[0][0], query.legs[-1][1]
 
 
 def _idle_workspaces(road_map: RoadMap) -> deque[Workspace]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sve_rag.arrays import Bytes, Flags, Floats, Ints, is_among
 from sve_rag.traffic.delays import Claims, Standing
+from sve_rag.traffic.events import Period
 from sve_rag.traffic.placing.claims import Note, Placed
 
 _LAST_S = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
@@ -40,6 +41,11 @@ class Ledger:
         """Which periods hold one moment, or each its own."""
         return (self.start_s <= moment_s) & (moment_s < self.end_s)
 
+    def changing(self, moment_s: float, within_s: float) -> Flags:
+        """Which periods start or end soon after a moment."""
+        ahead_s = np.array([self.start_s, self.end_s]) - moment_s
+        return np.asarray(((ahead_s > 0) & (ahead_s <= within_s)).any(axis=0))
+
     def holding(self, in_force: Flags, *, passing: bool) -> Claims:
         """The claims of these periods. Without the `passing` ones, a file of speeds keeps only its closures."""
         held = np.zeros(len(self.notes), np.bool_)
@@ -62,11 +68,12 @@ class Ledger:
             self.period_note, told.note[is_among(told.segment, segments) & ((told.pace == np.inf) == closed)]
         )
 
-    def until(self, segments: Ints, in_force: Flags, *, closed: bool) -> datetime | None:
-        """When the last of what is in force there ends, along with any that starts before then. None if not known."""
+    def period_of(self, segments: Ints, in_force: Flags, *, closed: bool) -> Period:
+        """From the first of what is in force there to the last, along with any that starts before that one ends."""
         if not self.is_timed or not (there := self.periods_on(segments, closed=closed))[in_force].any():
-            return None
+            return Period()
         end_s = self.end_s[there & in_force].max()
         while (later_s := self.end_s[there & (self.start_s <= end_s)].max()) > end_s:
             end_s = later_s
-        return datetime.fromtimestamp(end_s, UTC) if end_s < _LAST_S else None
+        limits_s = self.start_s[there & in_force].min(), end_s
+        return Period(*(datetime.fromtimestamp(at_s, UTC) if 0 < at_s < _LAST_S else None for at_s in limits_s))

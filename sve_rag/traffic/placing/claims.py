@@ -14,10 +14,12 @@ from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Singles
 from sve_rag.graph.node_pairs import find_pairs
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 from sve_rag.traffic.delays import Claims, Standing
 from sve_rag.traffic.events import Event, Period, Reason, SpeedRows
-from sve_rag.traffic.feeds import Feed, effects
+from sve_rag.traffic.feeds import Feed
+from sve_rag.traffic.placing.doubts import HARMLESS, Doubt, doubt_about
 from sve_rag.traffic.placing.extents import NO_PAIR, OFF_MAP, WRONG_WAY, UnplacedError
 from sve_rag.traffic.placing.placement import locate_event
 from sve_rag.traffic.report import SourceReport
@@ -27,16 +29,6 @@ MAX_DESCRIPTION_CHARS = 160
 # A pace in ms a metre is this over the speed in km/h.
 _PACE_AT_1_KPH = 3600.0
 _SLOWEST_KPH = 1e-3
-# A closure that is skipped for any other reason may be in some driver's way.
-_HARMLESS = {
-    OFF_MAP,
-    effects.DETOUR,
-    effects.SOME_VEHICLES,
-    effects.NOT_IN_FORCE,
-    effects.EXERCISE,
-    effects.NO_EFFECT,
-    effects.COVERED,
-}
 
 
 class Note(NamedTuple):
@@ -51,19 +43,20 @@ class Note(NamedTuple):
     description: str | None = None
     periods: tuple[Period, ...] = (Period(),)
     passing: bool = True
+    rule: Rule | None = None
 
 
 class Placed(NamedTuple):
     """One source on the network. Its claims count their notes from 0.
 
-    `unplaced` are the closures that may lie on the map and could not be put there. Events that have `ended` are
+    `doubts` are the closures that may lie on the map and could not be put there. Events that have `ended` are
     placed only if someone asks about the past.
     """
 
     claims: Claims
     notes: list[Note]
     report: SourceReport
-    unplaced: tuple[Event, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     ended: tuple[Event, ...] = ()
     published: datetime | None = None
 
@@ -94,7 +87,7 @@ def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: da
     paces: list[Floats | Singles] = [np.empty(0)]
     note_of_spans: list[int] = []
     notes: list[Note] = []
-    reasons, unplaced, ended = Counter[str](), [], []
+    reasons, doubts, ended = Counter[str](), [], []
     for event in events:
         in_force = event.period_at(at) is not None
         if not in_force:
@@ -106,8 +99,8 @@ def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: da
             directions = locate_event(road_map, event)
         except UnplacedError as error:
             reasons[str(error)] += in_force
-            if event.closed and str(error) not in _HARMLESS:
-                unplaced.append(event)
+            if event.closed and str(error) not in (OFF_MAP, *HARMLESS):
+                doubts.append(doubt_about(road_map, event))
             continue
         for located in directions:
             spans.append(located.spans)
@@ -118,7 +111,7 @@ def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: da
     note = np.repeat(np.array(note_of_spans, np.int32), [len(part.segment) for part in spans])
     pace = np.concatenate(paces).astype(np.float32)
     claims = Claims(segment, start_m.astype(np.float32), end_m.astype(np.float32), pace, note)
-    return Placed(claims, notes, SourceReport.of(feed, reasons), tuple(unplaced), tuple(ended), feed.published)
+    return Placed(claims, notes, SourceReport.of(feed, reasons), tuple(doubts), tuple(ended), feed.published)
 
 
 def _note(event: Event, source: str, at: datetime) -> Note:

@@ -1,0 +1,103 @@
+"""What an answer could not see, place or follow. Silence is a claim."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from sve_rag.arrays import Ints
+from sve_rag.graph.geometry import shape
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.ground import distance_m
+from sve_rag.results.parts import Caveat, Route
+from sve_rag.routing.query import Query
+from sve_rag.traffic.delays import Standing
+from sve_rag.traffic.placing.claims import NOT_NOW, Placed
+from sve_rag.traffic.placing.doubts import HARMLESS
+from sve_rag.traffic.snapshot import Snapshot
+
+_OLD_SPEEDS = timedelta(minutes=30)
+# A list of roadworks is published when it changes, which may be seldom.
+_OLD_LIST = timedelta(days=7)
+_MOVED_M, _MOVED_FAR_M = 200.0, 500.0
+_EDGE_M = 1000.0
+_HEARD = {NOT_NOW, *HARMLESS}
+_WIDE_PLACES = ("town", "district", "postcode")
+
+
+def trip_caveats(query: Query, routes: Sequence[Route | None]) -> Iterator[Caveat]:
+    """`routes` are those that the answer speaks of, today's first."""
+    yield from (Caveat("inexact_place", name=name, typed=typed) for typed, name in query.inexact)
+    yield from _moved(query)
+    known = [route for route in routes if route]
+    links = [link_of(route.footprint.spans.segment) for route in known]
+    duration = timedelta(seconds=max((route.duration_s or route.free_flow_s for route in known), default=0))
+    yield from traffic_caveats(query.snapshot, links, query.depart, query.depart + duration)
+
+
+def traffic_caveats(snapshot: Snapshot, links: Sequence[Ints], start: datetime, end: datetime) -> Iterator[Caveat]:
+    """The caveats on what the traffic says of some groups of links, of which the first matters most, over a period."""
+    if subject := _missing_traffic(snapshot):
+        yield Caveat("no_traffic", subject=subject)
+    doubts = [doubt for source in snapshot.sources for doubt in source.doubts if doubt.holds(start, end)]
+    on_route = [doubt for doubt in doubts if links and doubt.lies_on(links[0])]
+    elsewhere = [doubt for doubt in doubts if any(map(doubt.lies_on, links[1:]))]
+    unknown = [doubt for doubt in doubts if doubt.links is None]
+    for subject, found in (("route", on_route), ("unknown", unknown), ("other_route", elsewhere)):
+        if found:
+            name = found[0].road if len({doubt.road for doubt in found}) == 1 else None
+            yield Caveat("unplaced", subject != "other_route", subject, name, count=len(found))
+            break
+    ages_s = [(_age_s(snapshot, source), source.report.name) for source in snapshot.sources]
+    age_s, name = max([(snapshot.stale_s or 0.0, ""), *ages_s])
+    if age_s or snapshot.stale_since:
+        yield Caveat("stale", name=name or None, age_s=age_s)
+
+
+def _missing_traffic(snapshot: Snapshot) -> str | None:
+    """A feed without events says that there are none. One of which nothing fits this map says nothing."""
+    reports = [source.report for source in snapshot.sources]
+    heard = (report for report in reports if report.matched or not report.read or report.reasons.keys() & _HEARD)
+    if not any(heard):
+        return "typical_only" if snapshot.typicals else "none"
+    if not snapshot.is_live and not snapshot.typicals and any(map(_has_speeds, snapshot.sources)):
+        return "later"
+    return None
+
+
+def _has_speeds(source: Placed) -> bool:
+    return any(note.passing and note.standing != Standing.ASSUMED for note in source.notes) and bool(
+        (source.claims.pace < np.inf).any()
+    )
+
+
+def _age_s(snapshot: Snapshot, source: Placed) -> float:
+    """How old a feed says that it is, if that is too old for its kind."""
+    if source.published is None or (age := snapshot.at - source.published) < _OLD_SPEEDS:
+        return 0.0
+    return round(age.total_seconds(), 1) if age >= _OLD_LIST or _has_speeds(source) else 0.0
+
+
+def _moved(query: Query) -> Iterator[Caveat]:
+    road_map = query.road_map
+    ends = [("origin", query.origin, query.legs[0][0]), ("destination", query.destination, query.legs[-1][1])]
+    ends += [("stop", stop, leg[1]) for stop, leg in zip(query.stops, query.legs, strict=False)]
+    for subject, place, (segment, offset_m) in ends:
+        lat, lon = shape(road_map.links, segment[0], offset_m[0], offset_m[0])[0]
+        moved_m = round(float(distance_m(place.lat, place.lon, lat, lon)), 1)
+        if moved_m < _MOVED_M:
+            continue
+        if _is_at_edge(road_map, place.lat, place.lon):
+            yield Caveat("map_edge", True, subject, place.name, length_m=moved_m)
+        else:
+            far = moved_m >= _MOVED_FAR_M * (4 if place.kind in _WIDE_PLACES else 1)
+            yield Caveat("moved", far, subject, place.name, length_m=moved_m)
+
+
+def _is_at_edge(road_map: RoadMap, lat: float, lon: float) -> bool:
+    south, west, north, east = road_map.bounds
+    if not (south < lat < north and west < lon < east):
+        return True
+    to_edges_m = distance_m(lat, lon, np.array([south, north, lat, lat]), np.array([lon, lon, west, east]))
+    return bool(to_edges_m.min() < min(_EDGE_M, distance_m(south, west, north, east) / 50))

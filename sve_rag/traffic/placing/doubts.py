@@ -1,0 +1,65 @@
+"""Closures that could not be placed, and what is still known of where they lie."""
+
+from contextlib import suppress
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import Ints, is_among, ranges
+from sve_rag.errors import PlaceError
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.spatial import nearby
+from sve_rag.names.named_roads import find_road
+from sve_rag.text import clean
+from sve_rag.traffic.events import Event, Line, Period, Stretch
+from sve_rag.traffic.feeds import effects
+from sve_rag.traffic.placing.extents import RADIUS_M
+
+HARMLESS = {
+    effects.DETOUR,
+    effects.SOME_VEHICLES,
+    effects.NOT_IN_FORCE,
+    effects.EXERCISE,
+    effects.NO_EFFECT,
+    effects.COVERED,
+}
+"""A closure on the map that is skipped for any other reason may be in some driver's way."""
+
+_MAX_POINTS = 8
+_MAX_ROAD_CHARS = 60
+
+
+class Doubt(NamedTuple):
+    """`links` holds those near each of some points along it, or those of its road. None if it could be anywhere."""
+
+    road: str | None
+    links: list[Ints] | None
+    periods: tuple[Period, ...]
+
+    def holds(self, first: datetime, last: datetime) -> bool:
+        return any((start is None or start <= last) and (end is None or first < end) for start, end in self.periods)
+
+    def lies_on(self, links: Ints) -> bool:
+        """A closure that only crosses a route, or ends at it, is near it at few of its points."""
+        near = self.links or []
+        return 2 * sum(bool(is_among(each, links).any()) for each in near) > len(near)
+
+
+def doubt_about(road_map: RoadMap, event: Event) -> Doubt:
+    where = event.location
+    name = clean(where.road, _MAX_ROAD_CHARS) if isinstance(where, Line | Stretch) and where.road else None
+    links = None
+    if isinstance(where, Line):
+        points = np.array(where.points, np.float64)
+        along = np.linspace(0, len(points) - 1, _MAX_POINTS if len(points) > 1 else 1)
+        lats, lons = (np.interp(along, np.arange(len(points)), column).tolist() for column in points.T)
+        links = [
+            nearby(road_map.boxes, road_map.links, *point, RADIUS_M).link for point in zip(lats, lons, strict=True)
+        ]
+    elif name:
+        with suppress(PlaceError):
+            if road := find_road(road_map, name, loosely=False):
+                ways = road_map.ways
+                links = [ways.links[ranges(ways.first_link[road.ways], ways.first_link[road.ways + 1])]]
+    return Doubt(name, links, event.periods)
