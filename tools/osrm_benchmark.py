@@ -42,9 +42,9 @@ def compare(extract: Path, trip_count: int) -> list[list[str]]:
     )
     ours_s, osrm_s = [], []
     for planted in islice(planted_trips(network, "incident", 1, *QUERY_SETS_M["medium"]), trip_count):
-        trip = planted.origin, planted.destination
+        trip, traffic = planted.trip, planted.speeds.traffic(network)
         asked = osrm.RouteParameters(coordinates=[(lon, lat) for lat, lon in trip], steps=True)
-        ours_s.append(timed(partial(answer, network, planted.traffic, trip), 3)[1])
+        ours_s.append(timed(partial(answer, network, traffic, trip), 3)[1])
         osrm_s.append(timed(partial(engine.Route, asked), 3)[1])
     measures = {"Build (s)": (our_build_s, osrm_build_s), "Query (ms)": (1000 * median(ours_s), 1000 * median(osrm_s))}
     return [

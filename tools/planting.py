@@ -1,13 +1,14 @@
 """Random trips on a network, and the traffic planted on them: closures, an incident, or rush hour."""
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.random import Generator
 
-from sve_rag import Explanation, RoadNetwork, Traffic, retrieve
-from sve_rag.arrays import Ints
+from sve_rag import RoadNetwork, Traffic
+from sve_rag.arrays import Flags, Floats, Ints
 from sve_rag.graph.geometry import coordinates, shape
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.layout import Singles
@@ -18,26 +19,51 @@ from sve_rag.traffic.fixed import traffic_of
 from sve_rag.traffic.placing.claims import Note, Placed
 from sve_rag.traffic.report import SourceReport
 from sve_rag.traffic.snapshot import Snapshot
+from sve_rag.traffic.typical import Typical
+from tools.oracle import Oracle, delays_ms
 from tools.scenarios import most_important_stretch
 
-Kind = Literal["closure", "nine closures", "incident", "rush hour"]
+Kind = Literal["closure", "incident", "rush hour", "rush hour over typical", "nine closures"]
 
-KINDS: tuple[Kind, ...] = ("closure", "nine closures", "incident", "rush hour")
-RUSH_HOUR_SHARES = (0.65, 1.0)
+KINDS: tuple[Kind, ...] = get_args(Kind)
+RUSH_HOUR_SHARES = (0.4, 1.0)
 INCIDENT_SHARES = (0.03, 0.15)
+DAILY_NOISE = 0.08
+NO_SEGMENTS = np.empty(0, np.int32)
 _MAX_FAILURES = 300
 _DECOY_WAY_SHARE = 0.01
+_LEAST_SEGMENTS = 8
+
+
+class Speeds(NamedTuple):
+    """Each segment's share of its clear-day speed, 0 if closed. Without `typical`, the baseline is a clear day."""
+
+    today: Singles
+    typical: Singles | None = None
+
+    @property
+    def baseline(self) -> Singles:
+        return np.ones_like(self.today) if self.typical is None else self.typical
+
+    def with_trouble(self, kind: Kind, segments: Ints, rng: Generator) -> "Speeds":
+        today = self.today.copy()
+        today[segments] = 0 if "closure" in kind else rng.uniform(*INCIDENT_SHARES)
+        return self._replace(today=today)
+
+    def traffic(self, network: RoadNetwork) -> Traffic:
+        told = (self.today < 1) | (self.baseline < 1)
+        report = SourceReport("planted", "python", int(told.sum()), {})
+        placed = Placed(_claims(network, self.today, told), [Note("planted")], report)
+        typicals = () if self.typical is None else (Typical(_claims(network, self.typical, told), report),)
+        return traffic_of(Snapshot(road_map_of(network), sources=(placed,), typicals=typicals))
 
 
 class Planted(NamedTuple):
-    """`speed_share` is each segment's, 0 if closed. `segments` are those of the closures or the incident."""
+    """`segments` are those of the closures or the incident."""
 
-    origin: Point
-    destination: Point
-    traffic: Traffic
-    speed_share: Singles
+    trip: tuple[Point, Point]
+    speeds: Speeds
     segments: Ints
-    explanation: Explanation
 
 
 def random_trips(network: RoadNetwork, rng: Generator, least_m: float, most_m: float) -> Iterator[tuple[Point, Point]]:
@@ -58,68 +84,67 @@ def random_trips(network: RoadNetwork, rng: Generator, least_m: float, most_m: f
             yield (origin[0], origin[1]), (destination[0], destination[1])
 
 
-def slowed(network: RoadNetwork, speed_share: Singles) -> Traffic:
-    """Return traffic in which each segment moves at its share of the usual speed."""
-    road_map = road_map_of(network)
-    segment = np.flatnonzero((speed_share < 1) & (road_map.segments.speed_kph > 0)).astype(np.int32)
-    with np.errstate(divide="ignore"):
-        pace = (3600 / road_map.segments.speed_kph[segment] * (1 / speed_share[segment] - 1)).astype(np.float32)
-    zeros = np.zeros(len(segment), np.float32)
-    claims = Claims(segment, zeros, road_map.links.length_m[link_of(segment)], pace, zeros.astype(np.int32))
-    placed = Placed(claims, [Note("planted")], SourceReport("planted", "python", len(segment), {}))
-    return traffic_of(Snapshot(road_map, sources=(placed,)))
-
-
-def background(network: RoadNetwork, kind: Kind, rng: Generator) -> Singles:
+def background(network: RoadNetwork, kind: Kind, rng: Generator) -> Speeds:
     """Rush hour slows every way at random. The paper's nine closures halve all speeds. Otherwise, a few jams."""
     road_map = road_map_of(network)
     way_count = len(road_map.ways.osm_way_id)
-    if kind == "rush hour":
-        share = rng.uniform(*RUSH_HOUR_SHARES, way_count)
+    if "rush hour" in kind:
+        shares = [rng.uniform(*RUSH_HOUR_SHARES, way_count)]
     elif kind == "nine closures":
-        share = np.full(way_count, 0.5)
+        shares = [np.full(way_count, 0.5)]
     else:
-        share = np.where(rng.random(way_count) < _DECOY_WAY_SHARE, rng.uniform(0.2, 0.8, way_count), 1)
-    return np.repeat(share[road_map.links.way], 2).astype(np.float32)
+        shares = [np.where(rng.random(way_count) < _DECOY_WAY_SHARE, rng.uniform(0.2, 0.8, way_count), 1)]
+    if "typical" in kind:
+        shares.insert(0, np.minimum(1, shares[0] * rng.lognormal(0, DAILY_NOISE, way_count)))
+    return Speeds(*(np.repeat(share[road_map.links.way], 2).astype(np.float32) for share in shares))
 
 
-def plant(
-    network: RoadNetwork, kind: Kind, speed_share: Singles, trip: tuple[Point, Point], rng: Generator
-) -> Planted | None:
-    """Close or slow part of the route, once or nine times. None unless the trip is then diverted round it."""
-    speed_share, planted = speed_share.copy(), []
-    explanation = retrieve(network, *trip, slowed(network, speed_share))
+def trouble_spots(network: RoadNetwork, kind: Kind, driven: Callable[[Ints], Ints], rng: Generator) -> Ints | None:
+    """Choose what to close or slow, once or nine times. `driven` gives the choice left once some are closed."""
+    segments = NO_SEGMENTS
     for _ in range(9 if kind == "nine closures" else 1):
-        if explanation.route is None or explanation.usual_route is None:
+        if len(route := driven(segments)) < _LEAST_SEGMENTS:
             return None
-        driven = explanation.route.footprint.spans.segment
-        if kind != "nine closures":
-            driven = driven[np.isin(driven, explanation.usual_route.footprint.spans.segment)]
-        if len(driven) < 8:
-            return None
-        planted.append(_stretch(network, kind, driven, rng))
-        speed_share[planted[-1]] = 0 if "closure" in kind else rng.uniform(*INCIDENT_SHARES)
-        traffic = slowed(network, speed_share)
-        explanation = retrieve(network, *trip, traffic)
-    segments = np.concatenate(planted)
-    if explanation.route is None or np.isin(explanation.route.footprint.spans.segment, segments).any():
-        return None
-    return Planted(*trip, traffic, speed_share, segments, explanation)
+        segments = np.append(segments, _stretch(network, kind, route, rng))
+    return segments
 
 
 def planted_trips(
     network: RoadNetwork, kind: Kind, seed: int, least_m: float = 1600, most_m: float = 32_000
 ) -> Iterator[Planted]:
-    """Yield diverted trips, until the map proves too small for this kind of traffic."""
+    """Yield trips that the oracle finds diverted, until the map proves too small for this kind of traffic."""
     rng = np.random.default_rng(seed)
-    speed_share = background(network, kind, rng)
-    failures = 0
+    calm, failures = background(network, kind, rng), 0
+    calm_ms, baseline_ms = delays_ms(network, calm.today), delays_ms(network, calm.baseline)
     for trip in random_trips(network, rng, least_m, most_m):
-        if planted := plant(network, kind, speed_share, trip, rng):
-            failures = 0
-            yield planted
-        elif (failures := failures + 1) == _MAX_FAILURES:
+        oracle = Oracle(network, *trip)
+        usual = None if kind == "nine closures" else oracle.fastest(baseline_ms)[1]
+        segments = trouble_spots(network, kind, partial(_driven, oracle, calm_ms, usual), rng)
+        if segments is not None:
+            speeds = calm.with_trouble(kind, segments, rng)
+            _, route = oracle.fastest(delays_ms(network, speeds.today))
+            if len(route) and not np.isin(route, segments).any():
+                failures = 0
+                yield Planted(trip, speeds, segments)
+                continue
+        if (failures := failures + 1) == _MAX_FAILURES:
             return
+
+
+def _driven(oracle: Oracle, delay_ms: Floats, usual: Ints | None, closed: Ints) -> Ints:
+    delay_ms = delay_ms.copy()
+    delay_ms[closed] = np.inf
+    _, route = oracle.fastest(delay_ms)
+    return route if usual is None else route[np.isin(route, usual)]
+
+
+def _claims(network: RoadNetwork, speed_share: Singles, told: Flags) -> Claims:
+    road_map = road_map_of(network)
+    segment = np.flatnonzero(told & (road_map.segments.speed_kph > 0)).astype(np.int32)
+    with np.errstate(divide="ignore"):
+        pace = (3600 / road_map.segments.speed_kph[segment] * (1 / speed_share[segment] - 1)).astype(np.float32)
+    zeros = np.zeros(len(segment), np.float32)
+    return Claims(segment, zeros, road_map.links.length_m[link_of(segment)], pace, zeros.astype(np.int32))
 
 
 def _stretch(network: RoadNetwork, kind: Kind, driven: Ints, rng: Generator) -> Ints:

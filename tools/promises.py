@@ -1,116 +1,153 @@
-"""Check what an explanation promises with scipy's Dijkstra, sharing no search or delay code with the product."""
+"""Check what an explanation promises against the oracle, and against the speeds that were planted."""
 
 import re
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
-from sve_rag import Cause, RoadNetwork, render
+from sve_rag import Cause, Explanation, RoadNetwork, render
 from sve_rag.arrays import Floats, Ints
+from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
-from sve_rag.graph.layout import arc_tails, vertex_segments
-from sve_rag.matching.snapping import snap
 from sve_rag.network import road_map_of
-from sve_rag.results.parts import Route
+from tools.oracle import Oracle, delays_ms
 from tools.planting import Planted
-from tools.scenarios import Instance
 
+PROMISES = ("fastest", "usual", "sufficient", "led", "irreducible", "true", "whole", "candid", "sayable")
+MAX_WORDS = 35
 # The product rounds each segment's delay to a millisecond.
-_TOLERANCE_MS = 25.0
-_UNSAYABLE = re.compile(r"None|unnamed|\d{6}|  |\s[,.;]|\bon (.+?)(?: near .+)?, take \1 instead")
+TOLERANCE_MS = 25.0
+# Whatever a driver's threshold, a way that is three minutes slower than usual is notable.
+_NOTABLE_MS = 180_000
+_JAMMED_SHARE = 0.4
+_UNSAYABLE = re.compile(r"None|unnamed|closed or slow|\d{6}|  |\s[,.;]|\bon ([^,;]+), take \1 instead")
 
 
-class Oracle:
-    """One trip's whole turn graph, with its two ends as extra vertices."""
+def is_sayable(sentence: str) -> bool:
+    return len(sentence.split()) <= MAX_WORDS and not _UNSAYABLE.search(sentence)
 
-    def __init__(self, network: RoadNetwork, origin: tuple[float, float], destination: tuple[float, float]) -> None:
-        road_map = road_map_of(network)
-        turns, length_m = road_map.turns, road_map.links.length_m
-        starts, stops = (
-            snap(road_map_of(network), origin, departing=True),
-            snap(road_map_of(network), destination, departing=False),
+
+def segments_of(causes: Iterable[Cause]) -> Ints:
+    return np.concatenate([np.empty(0, np.int32), *(cause.footprint.spans.segment for cause in causes)])
+
+
+def broken_promises(network: RoadNetwork, planted: Planted, explanation: Explanation) -> list[str]:
+    """Return the names of the promises that the explanation of a diverted trip breaks."""
+    if explanation.status != "diverted":
+        return ["diverted"]
+    judge = Judge(network, planted, explanation)
+    return [promise for promise in PROMISES if not getattr(judge, f"is_{promise}")()]
+
+
+class Judge:
+    """What is so on one trip that has a route, and whether its explanation says so."""
+
+    def __init__(self, network: RoadNetwork, planted: Planted, explanation: Explanation) -> None:
+        assert explanation.route and explanation.usual_route
+        self.road_map, self.speeds, self.explanation = road_map_of(network), planted.speeds, explanation
+        self.route, self.usual = explanation.route.footprint.spans, explanation.usual_route.footprint.spans
+        self.today_ms, self.baseline_ms = (
+            delays_ms(network, self.speeds.today),
+            delays_ms(network, self.speeds.baseline),
         )
-        self._source, self._target = len(turns.first_out) - 1, len(turns.first_out)
-        tail, entered = arc_tails(turns), vertex_segments(turns)[turns.head]
-        rows = [np.column_stack([tail, turns.head, entered, np.ones(len(tail)), turns.turn_ms])]
-        for segment, offset_m in zip(*starts, strict=True):
-            rows.append(np.array([[self._source, segment, segment, 1 - offset_m / length_m[link_of(segment)], 0]]))
-        for segment, offset_m in zip(*stops, strict=True):
-            entering = np.concatenate([rows[0][entered == segment], *(r for r in rows[1:] if r[0, 1] == segment)])
-            entering[:, 1], entering[:, 3] = self._target, entering[:, 3] - 1 + offset_m / length_m[link_of(segment)]
-            rows += [row[None] for row in entering if row[3] >= -1e-9]
-        table = np.concatenate(rows)
-        zone = road_map.segments.zone
-        own_zones = np.abs(zone[np.append(starts.segment, stops.segment)])
-        arc_zone = zone[table[:, 2].astype(int)]
-        table = table[(arc_zone <= 0) | np.isin(arc_zone, own_zones)]
-        self._tail, self._head, self._segment = table[:, :3].astype(int).T
-        self._share, self._turn_ms = np.maximum(table[:, 3], 0), table[:, 4]
-        self._time_ms = road_map.segments.time_ms
+        self.excess_ms = self.today_ms - self.baseline_ms
+        self.oracle = Oracle(network, *planted.trip)
+        self.left = self.usual.select(~np.isin(self.usual.segment, self.route.segment))
 
-    def fastest_ms(self, delay_ms: Floats) -> float:
-        with np.errstate(invalid="ignore"):
-            drive_ms = np.where(self._share > 0, self._share * (self._time_ms + delay_ms)[self._segment], 0)
-        weight = self._turn_ms + drive_ms + 1e-9
-        # A sparse matrix would add up parallel arcs, and only arcs into the target can be parallel.
-        inner, last = (self._head != self._target) & (weight < np.inf), self._head == self._target
-        graph = sparse.csr_array((weight[inner], (self._tail[inner], self._head[inner])), shape=(self._target,) * 2)
-        return float((dijkstra(graph, indices=self._source)[self._tail[last]] + weight[last]).min(initial=np.inf))
+    @cached_property
+    def route_now_ms(self) -> float:
+        return self.oracle.along_ms(self.route.segment, self.today_ms)
 
-    def instance(self, delay_ms: Floats, route: Route) -> Instance:
-        """The whole graph as arguments of `solve`. One more arc, from source to target, stands for the route."""
-        lower = self._turn_ms + np.rint(self._share * self._time_ms[self._segment])
-        delayed = (self._share > 0) & ~np.isin(self._segment, route.footprint.spans.segment)
-        upper = lower + np.rint(self._share * np.where(delayed, delay_ms[self._segment], 0))
-        route_ms = round(1000 * route.free_flow_s)
-        ends = np.append(self._tail, self._source), np.append(self._head, self._target)
-        return Instance(*ends, np.append(lower, route_ms), np.append(upper, route_ms), np.array([len(lower)]))
+    @cached_property
+    def usual_now_ms(self) -> float:
+        return self.oracle.along_ms(self.usual.segment, self.today_ms)
+
+    @cached_property
+    def usual_ms(self) -> float:
+        return self.oracle.along_ms(self.usual.segment, self.baseline_ms)
+
+    def met_ms(self, spans: Spans, per_segment_ms: Floats) -> Floats:
+        return per_segment_ms[spans.segment] * spans.length_m / self.road_map.links.length_m[link_of(spans.segment)]
+
+    def is_fastest(self) -> bool:
+        return _close(self.oracle.fastest_ms(self.today_ms), self.route_now_ms)
+
+    def is_usual(self) -> bool:
+        return _close(self.oracle.fastest_ms(self.baseline_ms), self.usual_ms)
+
+    def is_sufficient(self) -> bool:
+        return self._margin_ms(self.explanation.causes) <= TOLERANCE_MS
+
+    def is_led(self) -> bool:
+        """The first cause is on the usual route, and no less than the worst way there that today's goes round."""
+        _, way = np.unique(self.road_map.links.way[link_of(self.left.segment)], return_inverse=True)
+        worst_ms = np.bincount(way, self.met_ms(self.left, self.excess_ms)).max(initial=0)
+        if worst_ms < _NOTABLE_MS:
+            return True
+        met = self.usual.select(np.isin(self.usual.segment, segments_of(self.explanation.causes[:1])))
+        return bool(self.met_ms(met, np.maximum(self.excess_ms, 0)).sum() >= worst_ms - TOLERANCE_MS)
+
+    def is_irreducible(self) -> bool:
+        causes = self.explanation.causes
+        needed = causes[1:] if causes and causes[0].notable and causes[0].on_usual_route else causes
+        return all(self._margin_ms([other for other in causes if other is not cause]) > 0.01 for cause in needed)
+
+    def is_true(self) -> bool:
+        told = self.explanation
+        assert told.route and told.usual_route
+        figures = [(told.route.duration_s, self.route_now_ms), (told.usual_route.duration_s, self.usual_now_ms)]
+        figures += [(told.saved_s, self.usual_now_ms - self.route_now_ms)]
+        figures += [(told.lost_s, self.route_now_ms - self.usual_ms)]
+        return (
+            all(_close(_ms(seconds), real_ms) for seconds, real_ms in figures)
+            and all(self._is_met(cause, self.route) for cause in told.delays)
+            and all(self._is_met(cause, self.usual) for cause in told.avoided)
+            and all(map(self._is_true_cause, told.causes))
+        )
+
+    def is_whole(self) -> bool:
+        """No stretch that is closed, or jammed, carries on along the road from either end of a cause that is."""
+        roads, share = self.road_map.segments, self.speeds.today / self.speeds.baseline
+        for cause in self.explanation.causes:
+            own, most = segments_of([cause]), 0 if cause.kind == "closure" else _JAMMED_SHARE
+            hit = own[share[own] <= most]
+            neighbours = np.append(roads.next_on_road[hit], roads.previous_on_road[hit])
+            outside = share[np.setdiff1d(neighbours[neighbours >= 0], own)]
+            if ((outside <= most) & ((outside == 0) == (most == 0))).any():
+                return False
+        return True
+
+    def is_candid(self) -> bool:
+        """Whatever is closed on the usual route is among the `avoided`."""
+        closed = self.left.segment[self.speeds.today[self.left.segment] == 0]
+        return bool(np.isin(closed, segments_of(self.explanation.avoided)).all())
+
+    def is_sayable(self) -> bool:
+        return is_sayable(render(self.explanation))
+
+    def _margin_ms(self, causes: Iterable[Cause]) -> float:
+        """By how much some route beats today's, with these causes in place and all else at its baseline."""
+        delay_ms, changed = self.baseline_ms.copy(), segments_of(causes)
+        delay_ms[changed] = self.today_ms[changed]
+        # A jam that today's route meets a part of is no reason to take it.
+        on_route = self.route.segment
+        delay_ms[on_route] = np.minimum(delay_ms[on_route], self.baseline_ms[on_route])
+        return self.oracle.along_ms(on_route, delay_ms) - self.oracle.fastest_ms(delay_ms)
+
+    def _is_true_cause(self, cause: Cause) -> bool:
+        if cause.kind == "relief" or cause.on_usual_route:
+            return self._is_met(cause, self.route if cause.kind == "relief" else self.usual)
+        return 0 < _ms(cause.delay_s) <= np.maximum(self.excess_ms[segments_of([cause])], 0).sum() + TOLERANCE_MS
+
+    def _is_met(self, cause: Cause, route: Spans) -> bool:
+        met = route.select(np.isin(route.segment, segments_of([cause])))
+        return len(met.segment) > 0 and _close(_ms(cause.delay_s), self.met_ms(met, self.excess_ms).sum())
 
 
-def broken_promises(network: RoadNetwork, planted: Planted) -> list[str]:
-    """Return the names of the promises that the planted trip's explanation breaks."""
-    road_map, explanation = road_map_of(network), planted.explanation
-    route, usual, causes = explanation.route, explanation.usual_route, explanation.causes
-    assert route and usual and route.duration_s is not None
-    with np.errstate(divide="ignore", invalid="ignore"):
-        usual_ms = np.repeat(road_map.links.length_m, 2) * 3600.0 / road_map.segments.speed_kph
-        delay_ms = np.rint(np.where(planted.speed_share < 1, usual_ms * (1 / planted.speed_share - 1), 0))
-    oracle, route_ms = Oracle(network, planted.origin, planted.destination), 1000 * route.free_flow_s
-
-    def fastest_with(active: list[Cause]) -> float:
-        only = np.zeros(len(delay_ms))
-        for cause in active:
-            only[_segments(cause)] = delay_ms[_segments(cause)]
-        only[route.footprint.spans.segment] = 0
-        return oracle.fastest_ms(only)
-
-    def is_true(cause: Cause) -> bool:
-        if not cause.on_usual_route:
-            return cause.delay_s is None or 0 < 1000 * cause.delay_s <= delay_ms[_segments(cause)].sum() + _TOLERANCE_MS
-        met = usual.footprint.spans.select(np.isin(usual.footprint.spans.segment, _segments(cause)))
-        real_ms = (delay_ms[met.segment] * met.length_m / road_map.links.length_m[link_of(met.segment)]).sum()
-        return bool(np.isclose(np.inf if cause.delay_s is None else 1000 * cause.delay_s, real_ms, 0, _TOLERANCE_MS))
-
-    def is_whole(cause: Cause) -> bool:
-        """No stretch that is as badly hit carries on along the road from either end."""
-        own = _segments(cause)
-        neighbours = np.append(road_map.segments.next_on_road[own], road_map.segments.previous_on_road[own])
-        outside = np.setdiff1d(neighbours[neighbours >= 0], own)
-        share = planted.speed_share[outside]
-        return not (share == 0 if cause.kind == "closure" else cause.heavy & (share > 0) & (share < 0.6)).any()
-
-    kept = {
-        "fastest": abs(oracle.fastest_ms(delay_ms) - 1000 * route.duration_s) <= _TOLERANCE_MS,
-        "usual": abs(oracle.fastest_ms(np.zeros(len(delay_ms))) - 1000 * usual.free_flow_s) <= _TOLERANCE_MS,
-        "sufficient": fastest_with([*causes]) >= route_ms - 2,
-        "irreducible": all(fastest_with([c for c in causes if c is not cause]) < route_ms - 0.01 for cause in causes),
-        "true": all(map(is_true, causes)),
-        "whole": all(map(is_whole, causes)),
-        "sayable": not _UNSAYABLE.search(render(explanation)),
-    }
-    return [promise for promise, holds in kept.items() if not holds]
+def _ms(seconds: float | None) -> float:
+    return np.inf if seconds is None else 1000 * seconds
 
 
-def _segments(cause: Cause) -> Ints:
-    return cause.footprint.spans.segment
+def _close(one_ms: float, other_ms: float) -> bool:
+    return bool(np.isclose(one_ms, other_ms, 0, TOLERANCE_MS))

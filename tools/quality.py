@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sve_rag import RoadNetwork, render
+from sve_rag import Explanation, RoadNetwork, Traffic, render, retrieve
 from sve_rag.arrays import Ints
 from sve_rag.explain.findings import off_route
 from sve_rag.graph.geometry import Spans
@@ -15,7 +15,7 @@ from sve_rag.graph.ids import link_of
 from sve_rag.names.naming import namer
 from sve_rag.network import road_map_of
 from sve_rag.routing.query import read_query
-from sve_rag.routing.trip import Trip, place_anchors
+from sve_rag.routing.trip import Trip
 from sve_rag.solver import penalty_explanation, solve
 from sve_rag.traffic.fixed import snapshot_of
 from tools.measuring import table
@@ -25,15 +25,13 @@ from tools.promises import broken_promises
 METHODS = ("ours", "raw SVE", "penalty baseline", "every delay on the usual route")
 
 
-def roads_named(network: RoadNetwork, planted: Planted) -> list[int]:
-    """Count the distinct road labels that each method would put before a driver."""
-    explanation = planted.explanation
+def roads_named(network: RoadNetwork, traffic: Traffic, explanation: Explanation) -> list[int]:
+    """Count the distinct road labels that each method would put before a driver. The peers know no baseline."""
     assert explanation.route and explanation.usual_route
-    query = read_query(snapshot_of(planted.traffic), explanation.origin, explanation.destination)
-    costs = query.costs
-    with Trip(query.road_map, *place_anchors(query)) as trip:
-        route = trip.measure(costs, explanation.route.footprint.spans)
-        found = trip.rivals(costs, float(route.weight.sum()))
+    query = read_query(snapshot_of(traffic), explanation.origin, explanation.destination)
+    with Trip(query.road_map, *query.legs[0]) as trip:
+        route = trip.measure(query.costs, explanation.route.footprint.spans)
+        found = trip.rivals(query.costs, float(route.weight.sum()))
     if found is None:
         return [0] * len(METHODS)
     corridor, spans, lower, delay, _, _ = off_route(found[1], route)
@@ -42,7 +40,7 @@ def roads_named(network: RoadNetwork, planted: Planted) -> list[int]:
     instance = (tail, head, np.append(lower, corridor.length), np.append(lower + delay, corridor.length), [len(lower)])
     usual = explanation.usual_route.footprint.spans.segment
     blamed = [spans.segment[method(*instance).support] for method in (solve, penalty_explanation)]
-    blamed.append(usual[planted.speed_share[usual] < 1])
+    blamed.append(usual[query.costs.delays.delay_ms[usual] > 0])
     return [len({cause.label for cause in explanation.causes}), *(_label_count(network, some) for some in blamed)]
 
 
@@ -53,8 +51,8 @@ def _label_count(network: RoadNetwork, segments: Ints) -> int:
     return len({names.describe(one, names.runs(one)).label for one in spans})
 
 
-def leads(planted: Planted) -> bool:
-    causes = planted.explanation.causes
+def leads(planted: Planted, explanation: Explanation) -> bool:
+    causes = explanation.causes
     return bool(causes and np.isin(causes[0].footprint.spans.segment, planted.segments).any())
 
 
@@ -70,12 +68,14 @@ def main() -> None:
         network = RoadNetwork.open(path)
         for kind in KINDS:
             for planted in islice(planted_trips(network, kind, arguments.seed, least_m=800), arguments.trips):
-                faults = broken_promises(network, planted)
+                traffic = planted.speeds.traffic(network)
+                explanation = retrieve(network, *planted.trip, traffic)
+                faults = broken_promises(network, planted, explanation)
                 broken.update(faults)
-                led[kind] += leads(planted)
-                counts[kind].append(roads_named(network, planted))
+                led[kind] += leads(planted, explanation)
+                counts[kind].append(roads_named(network, traffic, explanation))
                 if faults or arguments.sentences:
-                    print(f"{path.name}, {kind}: {render(planted.explanation)}", *(f"NOT {f}" for f in faults))
+                    print(f"{path.name}, {kind}: {render(explanation)}", *(f"NOT {f}" for f in faults))
     print(f"\n{sum(map(len, counts.values()))} trips. Promises broken: {dict(broken) or 'none'}.\n")
     rows = (
         [kind, str(len(trips)), f"{led[kind] / len(trips):.1%}", *(f"{mean:.1f}" for mean in np.mean(trips, axis=0))]

@@ -1,7 +1,7 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
 from collections import deque
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -104,10 +104,6 @@ class Trip:
 
 def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
     return snap(road_map, (place.lat, place.lon), departing=departing, parked=place.kind not in _ON_ROADS)
-
-
-def place_anchors(query: Any) -> tuple[Anchors, Anchors]:
-    return query.legs[0][0], query.legs[-1][1]
 
 
 def _idle_workspaces(road_map: RoadMap) -> deque[Workspace]:

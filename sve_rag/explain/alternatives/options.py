@@ -19,7 +19,7 @@ from sve_rag.routing.choices import differ, other_routes
 from sve_rag.routing.costs import Path
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
-from sve_rag.routing.trip import Trip, place_anchors
+from sve_rag.routing.trip import Trip
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
 
@@ -44,7 +44,7 @@ def route_options(
         current(network, traffic), origin, destination, avoid=avoid, penalties=penalties, shortest=shortest
     )
     snapshot, costs = query.snapshot, query.costs
-    with Trip(query.road_map, *place_anchors(query)) as trip:
+    with Trip(query.road_map, *query.legs[0]) as trip:
         best, usual = trip.best(costs), trip.best(costs, loaded=False)
         if best is None or usual is None:
             cut = find_cut(trip, costs, usual) if usual else []

@@ -25,7 +25,7 @@ from sve_rag.results.parts import Cause
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
-from sve_rag.routing.trip import Trip, place_anchors
+from sve_rag.routing.trip import Trip
 from sve_rag.routing.via import Via, best_via
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
@@ -50,7 +50,7 @@ def why_not(
         raise InputError("Name the road, bridge or place to ask about, before the traffic.")
     query = read_query(snapshot, origin, destination, avoid=avoid, penalties=penalties, shortest=shortest)
     road_map, costs = query.road_map, query.costs
-    with Trip(road_map, *place_anchors(query)) as trip:
+    with Trip(road_map, *query.legs[0]) as trip:
         today, usual = trip.best(costs), trip.best(costs, loaded=False)
         near = [end_coordinates(road_map.links, path.spans.segment) for path in (today, usual) if path]
         ends = [(place.lat, place.lon) for place in (query.origin, query.destination)]
