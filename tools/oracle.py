@@ -52,7 +52,10 @@ class Oracle:
         """The time and the segments of the fastest route: infinite and none if there is no route."""
         with np.errstate(invalid="ignore"):
             drive_ms = np.where(self._share > 0, self._share * (self._time_ms + delay_ms)[self._segment], 0)
-        weight = self._turn_ms + drive_ms + 1e-9
+        return self._shortest(self._turn_ms + drive_ms)
+
+    def _shortest(self, weight: Floats) -> tuple[float, Ints]:
+        weight = weight + 1e-9
         # A sparse matrix would add up parallel arcs, and only arcs into the target can be parallel.
         inner, last = (self._head != self._target) & (weight < np.inf), np.flatnonzero(self._head == self._target)
         graph = sparse.csr_array((weight[inner], (self._tail[inner], self._head[inner])), shape=(self._target,) * 2)
@@ -81,6 +84,7 @@ class Oracle:
         lower = self._turn_ms + np.rint(self._share * self._time_ms[self._segment])
         delayed = (self._share > 0) & ~np.isin(self._segment, route.segment)
         upper = lower + np.rint(self._share * np.where(delayed, delay_ms[self._segment], 0))
-        route_ms = round(self.along_ms(route.segment, np.zeros(len(delay_ms))))
+        # Each arc is rounded on its own, so the route's time is too.
+        route_ms = round(self._shortest(np.where(np.isin(self._segment, route.segment), lower, np.inf))[0])
         ends = np.append(self._tail, self._source), np.append(self._head, self._target)
         return Instance(*ends, np.append(lower, route_ms), np.append(upper, route_ms), np.array([len(lower)]))

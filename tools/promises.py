@@ -85,7 +85,7 @@ class Judge:
         worst_ms = np.bincount(way, self.met_ms(self.left, self.excess_ms)).max(initial=0)
         if worst_ms < _NOTABLE_MS:
             return True
-        met = self.usual.select(np.isin(self.usual.segment, segments_of(self.explanation.causes[:1])))
+        met = self.left.select(np.isin(self.left.segment, segments_of(self.explanation.causes[:1])))
         return bool(self.met_ms(met, np.maximum(self.excess_ms, 0)).sum() >= worst_ms - TOLERANCE_MS)
 
     def is_irreducible(self) -> bool:
@@ -102,7 +102,7 @@ class Judge:
         return (
             all(_close(_ms(seconds), real_ms) for seconds, real_ms in figures)
             and all(self._is_met(cause, self.route) for cause in told.delays)
-            and all(self._is_met(cause, self.usual) for cause in told.avoided)
+            and all(self._is_met(cause, self.left) for cause in told.avoided)
             and all(map(self._is_true_cause, told.causes))
         )
 
@@ -136,8 +136,11 @@ class Judge:
         return self.oracle.along_ms(on_route, delay_ms) - self.oracle.fastest_ms(delay_ms)
 
     def _is_true_cause(self, cause: Cause) -> bool:
-        if cause.kind == "relief" or cause.on_usual_route:
-            return self._is_met(cause, self.route if cause.kind == "relief" else self.usual)
+        if cause.kind == "relief":
+            shared = np.isin(self.route.segment, self.usual.segment)
+            return any(self._is_met(cause, self.route.select(part)) for part in (~shared, shared))
+        if cause.on_usual_route:
+            return self._is_met(cause, self.left)
         return 0 < _ms(cause.delay_s) <= np.maximum(self.excess_ms[segments_of([cause])], 0).sum() + TOLERANCE_MS
 
     def _is_met(self, cause: Cause, route: Spans) -> bool:

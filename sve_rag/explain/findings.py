@@ -47,9 +47,11 @@ class Finding(NamedTuple):
         return self.preference != NONE or bool(_is_notable(self.heavy, self.delay_ms))
 
     @property
-    def importance(self) -> tuple[bool, bool, bool, float, float]:
+    def importance(self) -> tuple[bool, bool, bool, bool, bool, float, float]:
+        """However bad, what only spoils another way round comes after the usual route's own trouble."""
         salience = self.delay_ms * (_HEAVY_SALIENCE if self.heavy else 1)
-        tier = self.notable and self.on_usual_route, self.notable, self.preference != NONE
+        notable, usual = self.notable, self.on_usual_route
+        tier = notable and usual, notable and self.relief, usual, notable, self.preference != NONE
         return *tier, salience, float(self.met.length_m.sum())
 
 

@@ -10,7 +10,8 @@ from sve_rag.bundled import TEMPLATES
 from sve_rag.errors import InputError, TemplateError
 from sve_rag.rendering.gist import gist
 from sve_rag.rendering.plans import alternative, explanation, options
-from sve_rag.rendering.plans.phrases import Plan
+from sve_rag.rendering.plans.caveats import caveats, warnings
+from sve_rag.rendering.plans.phrases import Plan, joined
 from sve_rag.results.alternatives import RouteOptions, WhyNot
 from sve_rag.results.answers import Answer, Explanation, Folder
 from sve_rag.text import clean, quoted
@@ -42,7 +43,12 @@ def render(result: Answer, template: str = "brief", language: str = "en", *, fol
         variables = {"explanation": result, "saved_s": result.saved_s, "lost_s": result.lost_s}
     variables |= {field.name: getattr(result, field.name) for field in fields(result) if field.name[0] != "_"}
     chosen = gist(result)
-    plan = Plan(partial(planner.headline, result, chosen), partial(planner.details, result, chosen))
+    plan = Plan(
+        lambda length: joined("clauses", planner.headline(result, chosen, length), *warnings(result)),
+        partial(planner.details, result, chosen),
+        partial(caveats, result),
+        partial(warnings, result),
+    )
     return fill(f"{prefix}{template}", language, folder, gist=chosen, plan=plan, **variables)
 
 
@@ -115,5 +121,7 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
     )
     templates.filters.update(filters(locale))
     templates.tests["matching"] = matching
-    templates.globals.update(locale=str(locale), say=Wording(templates, paths))
+    # The released templates import their own macros as `say`, so the filter is the same under another name.
+    templates.filters["worded"] = say = Wording(templates, paths)
+    templates.globals.update(locale=str(locale), say=say)
     return templates

@@ -1,5 +1,6 @@
 """Choose what a sentence will mention. The choice is the same in every language."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -23,7 +24,8 @@ class Mention:
 
     It is `located` by its cross streets where its road's name alone would mislead. `last_day` is its last
     moment, so what ends at midnight is not said to last into the next day. `days_left` counts the days until
-    then. Times are always local, so `in_utc`, which users' templates may read, is never set.
+    then, and `days_ahead` those until it starts. Times are always local, so `in_utc`, which users' templates may
+    read, is never set.
     """
 
     cause: Cause
@@ -31,6 +33,7 @@ class Mention:
     last_day: datetime | None
     days_left: int | None
     in_utc: bool = False
+    days_ahead: int | None = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class Gist:
 
     `diffuse`: no cause stands out. `close`: the routes are within a minute. `assumed`: the times rest on an
     estimate of ours. `unexplained` and `off_map`: large enough to mention. `delay` is the worst on the route.
-    `unavoidable`: the route only trims what it was to avoid, by a detour that has no name.
+    `unavoidable`: the route only trims what it was to avoid, by a detour that has no name. `relief` is set only
+    if it is the first cause.
     """
 
     named: tuple[Mention, ...]
@@ -55,11 +59,12 @@ class Gist:
     unexplained: bool = False
     off_map: bool = False
     unavoidable: bool = False
+    relief: Mention | None = None
 
     @property
     def mainly(self) -> bool:
-        """One delay is left over, which is not worth a phrase of its own."""
-        return not self.also and [cause.kind for cause in self.others] == ["congestion"]
+        """Only delays are left over, which are not worth a phrase of their own."""
+        return not self.also and {cause.kind for cause in self.others} == {"congestion"}
 
     @property
     def topic(self) -> Road | None:
@@ -69,7 +74,7 @@ class Gist:
 
 
 def gist(result: Answer) -> Gist:
-    mentions = tuple(mention_of(result, cause) for cause in result.causes if cause.kind != "preference")
+    mentions = tuple(mention_of(result, cause) for cause in _troubles(result))
     named, preferences = _leading(mentions), tuple(cause for cause in result.causes if cause.kind == "preference")
     said = {mention.cause.label for mention in named}
     if not isinstance(result, Explanation):
@@ -93,13 +98,38 @@ def gist(result: Answer) -> Gist:
         preferences=preferences,
         detours=detours,
         delay=mention_of(result, result.delays[0]) if result.delays else None,
-        diffuse=len(mentions) > 2 and not mentions[0].cause.notable and delays_s[0] < sum(delays_s) / 2,
+        diffuse=not mentions
+        or (len(mentions) > 2 and not mentions[0].cause.notable and 2 * delays_s[0] < sum(delays_s)),
         close=result.saved_s is not None and 0 <= result.saved_s < _CLOSE_S,
         assumed=any(route and route.assumed for route in (result.route, result.usual_route)),
         unexplained=result.unexplained_s >= _LARGE_UNEXPLAINED_S,
         off_map=result.off_map_m >= _LARGE_OFF_MAP_M,
         unavoidable=only_unmet and not any(detour.road for detour in detours),
+        relief=mention_of(result, first)
+        if (first := next(iter(result.causes), None)) and first.kind == "relief"
+        else None,
     )
+
+
+def shorter(full: Gist) -> Iterator[Gist]:
+    """The gist, and then ever less of it. What is dropped from `named` or `also` is still counted among `others`."""
+    yield full
+    less = replace(full, named=tuple(map(_unlocated, full.named)), delay=full.delay and _unlocated(full.delay))
+    yield less
+    yield (less := replace(less, also=None, others=(*less.others, less.also.cause) if less.also else less.others))
+    longest = max(less.detours, key=lambda detour: detour.length_m, default=None)
+    yield (less := replace(less, detours=(longest,) if longest else ()))
+    yield replace(less, named=less.named[:1], others=(*(each.cause for each in less.named[1:]), *less.others))
+
+
+def _troubles(result: Answer) -> list[Cause]:
+    """Closures on the usual route are told even where others suffice. To a sentence, a rule is a kind of closure."""
+    causes = [cause for cause in result.causes if cause.kind not in ("preference", "relief")]
+    if isinstance(result, Explanation) and causes:
+        closures = [cause for cause in result.also_avoided if cause.delay_s is None]
+        led = next((n for n, cause in enumerate(causes) if cause.delay_s is not None or not cause.on_usual_route), None)
+        causes[len(causes) if led is None else max(led, 1) : 0] = closures
+    return [replace(cause, kind="closure") if cause.rule else cause for cause in causes]
 
 
 def mention_of(result: Answer, cause: Cause) -> Mention:
@@ -109,10 +139,12 @@ def mention_of(result: Answer, cause: Cause) -> Mention:
 
 
 def dated(cause: Cause, now: datetime, *, located: bool) -> Mention:
-    until = cause.until
-    last_day = until and until - timedelta.resolution
-    days_left = (last_day.date() - now.astimezone(last_day.tzinfo).date()).days if last_day else None
-    return Mention(cause, located and cause.start is not None and cause.road.kind == "road", last_day, days_left)
+    last_day = cause.until and cause.until - timedelta.resolution
+    left, ahead = (
+        (day.date() - now.astimezone(day.tzinfo).date()).days if day else None for day in (last_day, cause.since)
+    )
+    located = located and cause.start is not None and cause.road.kind == "road"
+    return Mention(cause, located, last_day, left, days_ahead=ahead)
 
 
 def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:

@@ -42,7 +42,10 @@ def test_explain(command, tmp_path):
 
 
 def test_why_not(command):
-    assert command("why-not", *TODAY, *TRIP, "I-90")[:2] == (0, "Your route does use I-90.\n")
+    assert command("why-not", *TODAY, *TRIP, "I-90")[:2] == (
+        0,
+        "Your route does use I-90 for 10 kilometers between I-5 and exit 10.\n",
+    )
 
 
 def test_build_from_a_url(command, server, tmp_path, demo_network):

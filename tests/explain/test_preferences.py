@@ -35,7 +35,7 @@ def test_a_jam_on_an_avoided_road_is_not_blamed(town):
 def test_a_trip_may_start_on_an_avoided_road(town):
     explanation = town(sa={"toll": "yes"}).explain("st", avoid="tolls")
     assert explanation.status == "usual"
-    assert render(explanation).endswith("; tolls cannot be avoided entirely.")
+    assert render(explanation).endswith("; tolls cannot be avoided entirely; no traffic data is loaded.")
 
 
 def test_a_usual_route_kept_for_a_preference_is_not_called_the_fastest(town):

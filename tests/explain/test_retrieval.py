@@ -79,7 +79,7 @@ def test_a_search_that_pauses_to_look_for_a_cut_ends_the_same(town, monkeypatch,
 def test_a_trip_to_the_same_place(town):
     explanation = town().explain("mm")
     assert (explanation.status, explanation.route.distance_m) == ("usual", 0)
-    assert render(explanation) == "Your usual route is still the fastest."
+    assert render(explanation) == "This trip ends where it starts."
 
 
 def test_threads_agree_with_one_thread(demo_network, demo_traffic):

@@ -30,7 +30,7 @@ def test_a_route_through_a_closure(town):
     place = town()
     explanation = explain(place, "samnbt", place.closed("mn"))
     assert explanation.route.duration_s is None
-    assert render(explanation) == "This is your usual route, but High Street is closed near Mill Lane."
+    assert render(explanation) == "High Street is closed near Mill Lane, and this route uses it; take North Road instead."
 
 
 def test_a_via_point_is_not_a_detour(town):

@@ -77,13 +77,14 @@ def test_when_nothing_stands_out(town):
     place = town(**{way: {"name": f"Road {way}"} for way in ("am", "mn", "nb")})
     traffic = place.slowed("mn", speed_kph=48, base=place.slowed("am", "nb", speed_kph=34))
     assert render(place.explain("st", traffic)) == (
-        "No one delay stands out, but with traffic slow on several roads it is slightly quicker to take North Road."
+        "This route via North Road and the clear-day route are a near tie, which small changes in traffic tip either "
+        "way."
     )
 
 
 def test_the_usual_route_is_still_best(stadt):
     assert said(stadt.explain("st", stadt.slowed("bt")))[0] == (
-        "Your usual route via West Road and High Street is still the fastest, despite heavy traffic on East Road near "
+        "The route via West Road and High Street is still the fastest, despite heavy traffic on East Road near "
         "North Road."
     )
 

@@ -14,7 +14,6 @@ from sve_rag.rendering.plans.causes import (
     is_closed,
     item,
     nearby,
-    stale,
     trouble,
     troubles,
     until,
@@ -29,12 +28,12 @@ _MIN_SHORTER_M = 100.0
 
 
 def headline(result: WhyNot, gist: Gist, length: str) -> Phrase:
-    return joined("clauses", _verdict(result, gist), _elsewhere(result), stale(result.stale_s))
+    return joined("clauses", _verdict(result, gist), _elsewhere(result))
 
 
 def details(result: WhyNot, gist: Gist) -> Iterator[Line]:
     elsewhere = [mention_of(result, cause) for cause in result.closed_elsewhere if cause not in result.causes]
-    yield from (Line(item(each.cause, until(each)), True) for each in [*gist.mentions, *elsewhere][:MAX_ITEMS])
+    yield from (Line(item(each), True) for each in [*gist.mentions, *elsewhere][:MAX_ITEMS])
     for case, route in (("todays_time", result.route), ("the_other", result.alternative)):
         if route and route.duration_s is not None:
             yield Line(Phrase(case, route=route, time=amount(route.duration_s, route.assumed)))

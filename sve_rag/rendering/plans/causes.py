@@ -1,5 +1,6 @@
 """Plans for causes and for amounts of time, which every question shares."""
 
+import re
 from collections.abc import Sequence
 
 from sve_rag.rendering.gist import Mention
@@ -12,6 +13,8 @@ MINUTE_S = 50.0
 MAX_ITEMS = 5
 _DAYS_FOR_A_MONTH = 300
 _DAYS_FOR_A_DATE = 6
+_FEW_WORDS = re.compile(r"[^\W\d_]{2,20}(?:[ -][^\W\d_]{1,20}){0,3}")
+_RESTATES = re.compile(r"(?i)clos|slow|traffic|jam|congest|delay|queu|sperr|stau|verkehr|cerrad|ferm")
 
 
 def amount(seconds: float, assumed: bool = False) -> Phrase:
@@ -20,12 +23,9 @@ def amount(seconds: float, assumed: bool = False) -> Phrase:
     )
 
 
-def stale(stale_s: float | None) -> Phrase | None:
-    return None if stale_s is None else Phrase("stale", seconds=stale_s)
-
-
 def trouble(cause: Cause) -> Phrase:
-    return Phrase("trouble", kind=_kind(cause))
+    said = Phrase("trouble", kind=_kind(cause))
+    return Phrase("with_remark", first=said, words=words) if (words := _remark(cause)) else said
 
 
 def nearby(mention: Mention) -> Phrase | None:
@@ -36,7 +36,7 @@ def troubles(mentions: Sequence[Mention]) -> Phrase:
     """One or two causes, each with its road."""
     first, *rest = (Phrase("trouble_on", trouble=trouble(m.cause), it=m.cause.road, where=nearby(m)) for m in mentions)
     kinds = {_kind(mention.cause) for mention in mentions}
-    if rest and kinds in ({"closure"}, {"heavy"}, {"slow"}):
+    if rest and not any(_remark(mention.cause) for mention in mentions) and kinds in ({"closure"}, {"heavy"}, {"slow"}):
         shared = Phrase("trouble", kind="closures") if "closure" in kinds else trouble(mentions[0].cause)
         return Phrase("trouble_on_both", trouble=shared, first=mentions[0].cause.road, second=mentions[1].cause.road)
     return joined("both", first, *rest)
@@ -44,8 +44,21 @@ def troubles(mentions: Sequence[Mention]) -> Phrase:
 
 def is_closed(mention: Mention) -> Phrase:
     cause = mention.cause
-    case = "closed_with_story" if cause.reason or cause.until else "closed"
-    return Phrase(case, it=cause.road, where=nearby(mention), why=_why(cause), until=until(mention))
+    case = "will_close" if cause.since else "closed_with_story" if has_story(cause) else "closed"
+    slots = {"where": nearby(mention), "why": _why(cause), "since": since(mention), "until": until(mention)}
+    return Phrase(case, it=cause.road, **slots)
+
+
+def has_story(cause: Cause) -> bool:
+    return bool(cause.reason or cause.since or cause.until or _remark(cause))
+
+
+def since(mention: Mention) -> Phrase | None:
+    start, days = mention.cause.since, mention.days_ahead
+    if start is None or days is None:
+        return None
+    case = "date" if days > _DAYS_FOR_A_DATE else "weekday" if days > 1 else "tomorrow" if days == 1 else "today"
+    return Phrase("from_" + case, time=Phrase("clock", moment=start), day=start)
 
 
 def until(mention: Mention) -> Phrase | None:
@@ -65,19 +78,35 @@ def others(causes: Sequence[Cause]) -> Phrase:
     return Phrase("one_other" if len(causes) == 1 else "several_others", kind=kind, count=len(causes))
 
 
-def item(cause: Cause, ends: Phrase | None = None) -> Phrase:
+def item(mention: Mention) -> Phrase:
     """A cause in full, for a list."""
+    cause = mention.cause
     heading = Phrase("bound", heading=cause.heading) if cause.start else None
     if cause.delay_s is None:
-        return Phrase("closure_item", cause=cause, heading=heading, why=_why(cause), until=ends)
-    return Phrase(
-        "delay_item", kind=_kind(cause), cause=cause, heading=heading, time=amount(cause.delay_s, cause.assumed)
+        return Phrase(
+            "closure_item", cause=cause, heading=heading, why=_why(cause), since=since(mention), until=until(mention)
+        )
+    slots = {"cause": cause, "heading": heading, "time": amount(abs(cause.delay_s), cause.assumed)}
+    return (
+        Phrase("relief_item", **slots) if cause.kind == "relief" else Phrase("delay_item", kind=_kind(cause), **slots)
     )
 
 
 def _kind(cause: Cause) -> str:
-    return "closure" if cause.kind == "closure" else cause.reason or ("heavy" if cause.heavy else "slow")
+    return (
+        "closure" if cause.kind == "closure" else cause.reason or ("heavy" if cause.heavy and cause.notable else "slow")
+    )
 
 
 def _why(cause: Cause) -> Phrase | None:
-    return Phrase("closed_why", reason=cause.reason) if cause.reason else None
+    if cause.reason:
+        return Phrase("closed_why", reason=cause.reason)
+    return Phrase("with_remark", words=words) if (words := _remark(cause)) else None
+
+
+def _remark(cause: Cause) -> str | None:
+    """The feed's own words for a reason that we have no word for, if they are few, plain and say something new."""
+    text = (cause.description or "").rstrip(".")
+    if cause.reason or not _FEW_WORDS.fullmatch(text) or _RESTATES.search(text):
+        return None
+    return None if any(text.casefold() in name.casefold() for name in cause.footprint.names) else text

@@ -1,56 +1,86 @@
 """The plan for "why is my route different?"."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
-from sve_rag.rendering.gist import Gist, Mention
+from sve_rag.rendering.gist import Gist, Mention, dated, mention_of, shorter
 from sve_rag.rendering.plans.advice import advice, unmet, wishes
-from sve_rag.rendering.plans.causes import MAX_ITEMS, MINUTE_S, amount, is_closed, item, others, stale, troubles, until
+from sve_rag.rendering.plans.causes import MAX_ITEMS, MINUTE_S, amount, has_story, is_closed, item, others, troubles
+from sve_rag.rendering.plans.caveats import warnings
 from sve_rag.rendering.plans.phrases import Line, Phrase, joined
+from sve_rag.rendering.plans.unchanged import longer_than_usual, quicker_way, the_usual, unchanged
 from sve_rag.results.answers import Explanation
 
-_MIN_PREFERENCE_S = 30.0
+_MAX_WORDS = 30
+_WORTH_A_CHANGE_S = 30.0
+_NEAR_TIE_S = 60.0
+_SOON = timedelta(hours=3)
 _MAX_DELAY_ITEMS = 3
+_MIN_ITEM_S = 15.0
+_MIN_LEFT_OVER_SHARE = 0.15
 
 
 def headline(result: Explanation, gist: Gist, length: str) -> Phrase:
-    blocked = gist.delay if gist.delay and gist.delay.cause.kind == "closure" else None
-    if result.status == "no_route":
-        lead = _no_route(result, gist)
-    elif result.status == "usual":
-        lead = Phrase("usual_but_closed", closed=is_closed(blocked)) if blocked else _usual(result, gist)
-    else:
-        lead = _diverted(result, gist, length)
-    rider: Phrase | None
-    if blocked and result.status == "diverted":
-        rider = Phrase("but_closed", closed=is_closed(blocked))
-    elif gist.unexplained and result.causes:
-        rider = Phrase("partly_unexplained", seconds=result.unexplained_s)
-    else:
-        rider = unmet(result.unmet[0]) if result.unmet else None
-    return joined("clauses", lead, rider, stale(result.stale_s))
+    """The fullest sentence that can be said in one breath, along with its warnings."""
+    room_words = _MAX_WORDS - sum(warning.size_words + 4 for warning in warnings(result))
+    for less in shorter(gist):
+        if (said := joined("clauses", _lead(result, less, length), _rider(result, less))).size_words <= room_words:
+            break
+    return said
 
 
 def details(result: Explanation, gist: Gist) -> Iterator[Line]:
-    for mention in gist.mentions[:MAX_ITEMS]:
-        said = item(mention.cause, until(mention))
-        yield Line(said if mention.cause.on_usual_route else Phrase("on_another_way", item=said), True)
-    if rest := gist.mentions[MAX_ITEMS:]:
-        yield Line(Phrase("and_more", others=others([mention.cause for mention in rest])), True)
-    if (route := result.route) and route.duration_s is None:
-        yield Line(Phrase("todays_length", route=route))
-    elif route and route.duration_s is not None:
-        lost = Phrase("more_than_clear", seconds=result.lost_s) if (result.lost_s or 0) >= MINUTE_S else None
-        yield Line(Phrase("todays_route", route=route, time=amount(route.duration_s, route.assumed), lost=lost))
-    yield from (Line(item(cause), True) for cause in result.delays[:_MAX_DELAY_ITEMS])
-    if (usual := result.usual_route) and result.status != "usual":
-        saved_s = result.saved_s
-        saved = (
-            Phrase("so_you_save", time=amount(saved_s, gist.assumed)) if saved_s is not None and saved_s >= 0 else None
+    causes = [cause for cause in result.causes if cause.kind != "preference"]
+    listed = [cause for cause in causes if cause.notable or abs(cause.delay_s or 0) >= _MIN_ITEM_S] or causes[:1]
+    listed = sorted([*listed, *result.also_avoided], key=lambda cause: not (cause.on_usual_route and cause.notable))
+    for cause in listed[:MAX_ITEMS]:
+        said, aside = item(mention_of(result, cause)), not cause.on_usual_route and cause.kind != "relief"
+        yield Line(Phrase("on_another_way", item=said) if aside else said, True)
+    if rest := [cause for cause in listed[MAX_ITEMS:] if cause.kind != "relief"]:
+        yield Line(Phrase("and_more_causes", others=others(rest)), True)
+    if route := result.route:
+        time = None if route.duration_s is None else amount(route.duration_s, route.assumed)
+        yield Line(
+            Phrase("todays_route" if time else "todays_length", route=route, time=time, lost=longer_than_usual(result))
         )
-        time = None if usual.duration_s is None else amount(usual.duration_s, usual.assumed)
-        yield Line(Phrase("usual_now" if time else "usual_blocked", route=usual, time=time, saved=saved))
-    if gist.off_map:
-        yield Line(Phrase("off_map", length_m=result.off_map_m))
+        met = (*result.delays[:_MAX_DELAY_ITEMS], *result.upcoming[:1])
+        yield from (Line(item(mention_of(result, cause)), True) for cause in met)
+    if result.usual_route and result.status != "usual":
+        yield Line(_usual_now(result, gist))
+
+
+def _usual_now(result: Explanation, gist: Gist) -> Phrase:
+    """The two times are rounded so that their difference is the saving that the sentence gives."""
+    usual, route, saved_s = result.usual_route, result.route, result.saved_s
+    assert usual is not None
+    if (usual_s := usual.duration_s) is None:
+        return Phrase("usual_blocked", usual=the_usual(result), route=usual)
+    if route and route.duration_s and saved_s is not None and min(abs(saved_s), route.duration_s) >= MINUTE_S:
+        usual_s = 60.0 * (round(route.duration_s / 60) + round(saved_s / 60))
+    saved = Phrase("so_you_save", time=amount(saved_s, gist.assumed)) if saved_s and saved_s > 0 else None
+    return Phrase("usual_now", usual=the_usual(result), route=usual, time=amount(usual_s, usual.assumed), saved=saved)
+
+
+def _lead(result: Explanation, gist: Gist, length: str) -> Phrase:
+    if result.status == "no_route":
+        return _no_route(result, gist)
+    if gist.delay and gist.delay.cause.delay_s is None:
+        return joined("clauses", Phrase("uses_closed", closed=is_closed(gist.delay)), quicker_way(result))
+    if result.status == "usual":
+        return unchanged(result, gist)
+    if not result.causes:
+        return _unexplained(result, gist)
+    if gist.unavoidable:
+        return Phrase("unavoidable")
+    return _preferred(result, gist, length) if gist.preferences else _diverted(result, gist)
+
+
+def _rider(result: Explanation, gist: Gist) -> Phrase | None:
+    if result.upcoming and (start := result.upcoming[0].since) and start - result.depart <= _SOON:
+        return is_closed(dated(result.upcoming[0], result.at, located=False))
+    if gist.unexplained and result.causes:
+        return Phrase("partly_unexplained", seconds=result.unexplained_s)
+    return unmet(result.unmet[0]) if result.unmet else None
 
 
 def _no_route(result: Explanation, gist: Gist) -> Phrase:
@@ -62,54 +92,81 @@ def _no_route(result: Explanation, gist: Gist) -> Phrase:
     return Phrase("cut_off_by_many" if gist.others or gist.also else "cut_off_by", to=to, troubles=troubles(gist.named))
 
 
-def _usual(result: Explanation, gist: Gist) -> Phrase:
-    despite = Phrase("despite", troubles=troubles([gist.delay])) if gist.delay else None
-    return Phrase(
-        "still_preferred" if result.preference_s > 0 else "still_fastest", route=result.route, despite=despite
-    )
+def _way(gist: Gist) -> Phrase | None:
+    return Phrase("by_way_of", it=gist.detours[0].road) if gist.detours and gist.detours[0].road else None
 
 
-def _diverted(result: Explanation, gist: Gist, length: str) -> Phrase:
-    if not result.causes:
-        way = Phrase("by_way_of", it=gist.detours[0].road) if gist.detours and gist.detours[0].road else None
-        return Phrase("unexplained", way=way, time=amount(result.unexplained_s))
-    if gist.unavoidable:
-        return Phrase("unavoidable")
-    if gist.preferences:
-        also = troubles(gist.named) if gist.named and gist.named[0].cause.notable else None
-        dear = result.preference_s >= _MIN_PREFERENCE_S
-        cost = Phrase("longer_by", seconds=result.preference_s, length=length) if dear else None
-        case = "preferred_and_due" if also else "preferred"
-        return Phrase(case, wishes=wishes(gist.preferences), troubles=also, advice=advice(gist.detours), cost=cost)
-    if gist.diffuse:
-        saved_s = result.saved_s or 0.0
-        time = Phrase("slightly") if gist.close or saved_s <= 0 else amount(saved_s, gist.assumed)
+def _unexplained(result: Explanation, gist: Gist) -> Phrase:
+    saved_s, slots = result.saved_s, {"way": _way(gist), "usual": the_usual(result)}
+    if saved_s is not None and abs(saved_s) < _NEAR_TIE_S and result.baseline != "clear_day":
+        return Phrase("near_tie", **slots)
+    if saved_s is not None and result.baseline == "given_route":
+        return Phrase(
+            "unexplained_quicker" if saved_s > 0 else "unexplained_slower", **slots, time=amount(abs(saved_s))
+        )
+    return Phrase("unexplained", **slots, time=amount(result.unexplained_s))
+
+
+def _preferred(result: Explanation, gist: Gist, length: str) -> Phrase:
+    also = troubles(gist.named) if gist.named and gist.named[0].cause.notable else None
+    dear = result.preference_s >= _WORTH_A_CHANGE_S
+    cost = Phrase("longer_by", seconds=result.preference_s, length=length) if dear else None
+    case = "preferred_and_due" if also else "preferred"
+    return Phrase(case, wishes=wishes(gist.preferences), troubles=also, advice=advice(gist.detours), cost=cost)
+
+
+def _diverted(result: Explanation, gist: Gist) -> Phrase:
+    saved_s, first = result.saved_s, result.causes[0]
+    is_small = saved_s is not None and saved_s < _WORTH_A_CHANGE_S
+    is_noise = not first.notable and saved_s is not None and abs(saved_s) < _NEAR_TIE_S
+    if is_noise and (result.baseline != "clear_day" or (is_small and gist.diffuse)):
+        return Phrase("near_tie", way=_way(gist), usual=the_usual(result))
+    if saved_s is not None and is_small:
+        return _not_worth_it(result, gist, saved_s)
+    if gist.relief and first.notable:
+        return _relieved(gist, gist.relief)
+    if gist.diffuse or gist.relief or (not first.notable and result.baseline == "typical"):
+        time = Phrase("slightly") if gist.close or saved_s is None else amount(saved_s, gist.assumed)
         return Phrase("diffuse", time=time, advice=advice(gist.detours))
-    lead = _due(gist)
-    lead = Phrase("saves_little", lead=lead) if gist.close and not gist.assumed else lead
+    lead = Phrase("saves_little", lead=_due(gist)) if gist.close and not gist.assumed else _due(gist)
     return joined("clauses", lead, _spoiled(gist, gist.also) if gist.also else None)
 
 
+def _not_worth_it(result: Explanation, gist: Gist, saved_s: float) -> Phrase:
+    """It says what the route does, and gives no advice."""
+    if not gist.named or not gist.named[0].cause.on_usual_route:
+        if abs(saved_s) < _NEAR_TIE_S:
+            return Phrase("near_tie", way=_way(gist), usual=the_usual(result))
+        return Phrase("unexplained_slower", way=_way(gist), usual=the_usual(result), time=amount(-saved_s))
+    gain = "saves_seconds" if saved_s >= 1 else "saves_nothing" if saved_s > -MINUTE_S else "takes_longer"
+    but = Phrase(gain, time=amount(-saved_s, gist.assumed))
+    return Phrase("goes_round", way=_way(gist), troubles=troubles(gist.named[:1]), but=but)
+
+
+def _relieved(gist: Gist, relief: Mention) -> Phrase:
+    it = relief.cause.road
+    on_it = next((detour for detour in gist.detours if detour.road == it), None)
+    then = Phrase("stay_on_it" if on_it.shape == "stays" else "take_it", it=it) if on_it else advice(gist.detours, "so")
+    return Phrase("relieved", it=it, advice=then)
+
+
 def _due(gist: Gist) -> Phrase:
-    first, alone = gist.named[0].cause, len(gist.named) == 1
-    if alone and first.kind == "closure" and (first.reason or first.until):
+    first = gist.named[0].cause
+    closures = [cause for cause in gist.others if cause.delay_s is None and cause.on_usual_route]
+    if len(gist.named) == 1 and first.delay_s is None and has_story(first) and not closures:
         return Phrase("closed_so", closed=is_closed(gist.named[0]), advice=advice(gist.detours, "so", gist.topic))
-    said = troubles(gist.named)
-    if gist.others and not gist.also and not gist.mainly:
-        said = Phrase("and_others" if alone else "both_and_others", troubles=said, others=others(gist.others))
-    return Phrase(
-        "due_mainly" if gist.mainly else "due", troubles=said, advice=advice(gist.detours, "instead", gist.topic)
-    )
+    said, then = troubles(gist.named), advice(gist.detours, "instead", gist.topic)
+    if closures:
+        case = "and_others" if len(gist.named) == 1 else "both_and_others"
+        return Phrase("due", troubles=Phrase(case, troubles=said, others=others(closures)), advice=then)
+    least_s = _MIN_LEFT_OVER_SHARE * first.delay_s if first.delay_s else 0.0
+    left_over = any(cause.notable or (cause.delay_s or 0) >= least_s > 0 for cause in gist.others)
+    return Phrase("due_mainly" if left_over else "due", troubles=said, advice=then)
 
 
 def _spoiled(gist: Gist, also: Mention) -> Phrase:
     """Why another way round will not do either."""
-    it, count, kinds = also.cause.road, len(gist.others), {cause.kind for cause in (also.cause, *gist.others)}
-    same = gist.named[0].cause.kind in kinds
-    if count:
-        which = "many" if not it.name else "two" if count == 1 else "more"
-    else:
-        which = "unnamed" if it.kind == "unnamed" else "one" if same else "way"
-    state = "mixed" if len(kinds) > 1 else "closed" if "closure" in kinds else "slow"
-    subject = Phrase("slow_roads" if state == "slow" else "closed_roads", which=which, it=it, count=count)
-    return Phrase("also_" + state, roads=subject, too=Phrase("too") if same else None)
+    it, state = also.cause.road, "closed" if also.cause.delay_s is None else "slow"
+    too = Phrase("too") if gist.named[0].cause.kind == also.cause.kind else None
+    which = "unnamed" if it.kind == "unnamed" else "one" if too else "way"
+    return Phrase("also_" + state, roads=Phrase(state + "_roads", which=which, it=it), too=too)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sve_rag.rendering.gist import Gist, mention_of
 from sve_rag.rendering.plans.advice import wishes
 from sve_rag.rendering.plans.alternative import handicap, no_route
-from sve_rag.rendering.plans.causes import MAX_ITEMS, amount, is_closed, item, nearby, stale, trouble, troubles, until
+from sve_rag.rendering.plans.causes import MAX_ITEMS, amount, is_closed, item, nearby, trouble, troubles
 from sve_rag.rendering.plans.phrases import Line, Phrase, joined
 from sve_rag.results.alternatives import RouteOption, RouteOptions
 
@@ -14,22 +14,22 @@ _MAX_LISTED_CAUSES = 2
 
 def headline(result: RouteOptions, gist: Gist, length: str) -> Phrase:
     if not result.routes:
-        return joined("clauses", no_route(gist), stale(result.stale_s))
+        return no_route(gist)
     best, *others = result.routes
     time = amount(best.duration_s or 0.0, best.assumed)
     first = Phrase("best_option_by" if best.road else "best_option", it=best.road, time=time)
     rest = [_other(result, option) for option in others] or [Phrase("only_option")]
     closed = Phrase("usual_is_out", closed=is_closed(gist.named[0])) if gist.named else None
-    return joined("clauses", first, *rest, closed, stale(result.stale_s))
+    return joined("clauses", first, *rest, closed)
 
 
 def details(result: RouteOptions, gist: Gist) -> Iterator[Line]:
-    yield from (Line(item(each.cause, until(each)), True) for each in gist.mentions[:MAX_ITEMS])
+    yield from (Line(item(each), True) for each in gist.mentions[:MAX_ITEMS])
     for number, option in enumerate(result.routes, 1):
         time, usual = amount(option.duration_s or 0.0, option.assumed), Phrase("as_usual") if option.is_usual else None
         yield Line(Phrase("option_line", number=number, route=option, time=time, usual=usual))
         delays = [cause for cause in option.causes if cause.kind != "preference"]
-        yield from (Line(item(cause), True) for cause in delays[:_MAX_LISTED_CAUSES])
+        yield from (Line(item(mention_of(result, cause)), True) for cause in delays[:_MAX_LISTED_CAUSES])
 
 
 def _other(result: RouteOptions, option: RouteOption) -> Phrase:

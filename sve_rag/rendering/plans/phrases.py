@@ -3,6 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from sve_rag.names.roads import Road
+from sve_rag.results.parts import Cause, Route
+
+_WORDS_A_CASE = 1.9
+
 
 class Phrase:
     """A case, which each language words in a macro of that name. A slot holds a value, a phrase or None."""
@@ -13,6 +18,11 @@ class Phrase:
     def __repr__(self) -> str:
         return f"Phrase({self.case!r}, **{self.slots})"
 
+    @property
+    def size_words(self) -> float:
+        """About how long it is to say, in no language in particular."""
+        return _WORDS_A_CASE + sum(map(_size_words, self.slots.values()))
+
 
 class Line(NamedTuple):
     phrase: Phrase
@@ -20,10 +30,15 @@ class Line(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Each part is planned only if a template asks for it. `headline` takes the length of units: long or short."""
+    """Each part is planned only if a template asks for it. `headline` takes the length of units: long or short.
+
+    The headline ends with the `warnings`, and `caveats` are the rest of what could not be seen.
+    """
 
     headline: Callable[[str], Phrase]
     details: Callable[[], Iterable[Line]]
+    caveats: Callable[[], Iterable[Phrase]]
+    warnings: Callable[[], Iterable[Phrase]]
 
 
 def joined(case: str, first: Phrase, *others: Phrase | None) -> Phrase:
@@ -31,3 +46,13 @@ def joined(case: str, first: Phrase, *others: Phrase | None) -> Phrase:
     for other in filter(None, others):
         first = Phrase(case, first=first, second=other)
     return first
+
+
+def _size_words(slot: Any) -> float:
+    if isinstance(slot, Phrase):
+        return slot.size_words
+    if isinstance(slot, Road):
+        return len(slot.label.split()) + (0.5 if slot.name else 2)
+    if isinstance(slot, Cause):
+        return _size_words(slot.start)
+    return sum(map(_size_words, slot.roads[:2])) if isinstance(slot, Route) else 0

@@ -1,0 +1,52 @@
+"""Plans for what an answer could not see, place or follow."""
+
+from collections.abc import Iterator
+
+from sve_rag.rendering.plans.phrases import Phrase
+from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.answers import Answer
+from sve_rag.results.parts import Caveat
+
+_MAX_WARNINGS = 2
+_DAY_S = 86_400
+# From the one that most changes an answer's meaning to the one that changes it least.
+_ORDER = ("breaks_rule", "inexact_place", "map_edge", "unplaced", "off_map", "stale", "moved", "no_traffic")
+
+
+def caveats(result: Answer) -> Iterator[Phrase]:
+    """Those that the headline leaves out."""
+    return (_caveat(each) for each in result.caveats if each not in _spoken(result))
+
+
+def warnings(result: Answer) -> list[Phrase]:
+    return [_caveat(each) for each in _spoken(result)]
+
+
+def _spoken(result: Answer) -> list[Caveat]:
+    """The caveats that could change the sentence's meaning."""
+    spoken = [each for each in result.caveats if each.matters and (each.kind != "no_traffic" or _is_all_clear(result))]
+    return sorted(spoken, key=lambda each: _ORDER.index(each.kind))[:_MAX_WARNINGS]
+
+
+def _is_all_clear(result: Answer) -> bool:
+    """Whether the sentence would be taken to say that there is no trouble on the roads."""
+    if isinstance(result, WhyNot):
+        return result.verdict == "slower" and not result.causes
+    return bool(result.route and result.route.distance_m and not result.causes)
+
+
+def _caveat(caveat: Caveat) -> Phrase:
+    kind, subject, name = caveat.kind, caveat.subject, caveat.name
+    if kind == "unplaced":
+        what = Phrase("a_closure" if caveat.count == 1 else "closures", count=caveat.count)
+        return Phrase(
+            "unplaced_elsewhere" if subject == "other_route" else "unplaced",
+            what=Phrase("closure_of", what=what, name=name) if name else what,
+            count=caveat.count,
+        )
+    if kind == "stale":
+        age_s = caveat.age_s or 0.0
+        return Phrase("stale_days" if age_s >= 2 * _DAY_S else "stale", seconds=age_s, days=int(age_s // _DAY_S))
+    if kind in ("moved", "map_edge"):
+        return Phrase(kind, end=Phrase(f"the_{subject}"), length_m=caveat.length_m)
+    return Phrase(f"{kind}_{subject}" if subject else kind, length_m=caveat.length_m, name=name, typed=caveat.typed)
