@@ -16,6 +16,7 @@ _MIN_SPACING_M = 20.0
 _MAX_BEARING_BASE_M = 250.0
 _NOISE_SAMPLE_COUNT = 15
 _MIN_NOISE_M = 2.0
+_DRIFT_COST = 0.05
 
 
 class Match(NamedTuple):
@@ -66,17 +67,51 @@ def match_line(
     return matches
 
 
-def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floats]:
-    """Also return how far along the whole line each point lies. Noise makes that longer than the trace."""
+def thinned(points: Floats) -> tuple[Floats, Floats]:
+    """Return the points that the matcher heeds, and how far along the whole line each lies."""
     along_m = np.append(0.0, np.cumsum(steps_m(points)))
     kept = _spaced(along_m)
-    lat, lon, along_m = points[kept, 0], points[kept, 1], along_m[kept]
-    order = np.arange(len(kept))
-    before, after = np.maximum(order - 1, 0), np.minimum(order + 1, len(kept) - 1)
+    return points[kept], along_m[kept]
+
+
+def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floats]:
+    """Also return how far along the whole line each point lies. Noise makes that longer than the trace."""
+    points, along_m = thinned(points)
+    lat, lon, order = points[:, 0].copy(), points[:, 1].copy(), np.arange(len(points))
+    before, after = np.maximum(order - 1, 0), np.minimum(order + 1, len(points) - 1)
     bearing = bearing_deg(lat[before], lon[before], lat[after], lon[after])
     bearing[along_m[after] - along_m[before] > _MAX_BEARING_BASE_M] = np.nan
-    thinned_m = np.append(0.0, np.cumsum(steps_m(points[kept])))
+    thinned_m = np.append(0.0, np.cumsum(steps_m(points)))
     return Trace(lat, lon, thinned_m, bearing, float(noise_m), float(radius_m)), along_m
+
+
+@kernel
+def feet(path: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """Drop each point onto a path, in order, from its start to its end. Return where, and how far along it.
+
+    All are (east, north) in metres. Where the path passes a point twice, the pass nearer to the distance drawn wins.
+    """
+    foot, along_m = np.empty_like(points), np.zeros(len(points))
+    edge, edge_m = 0, 0.0
+    foot[0, 0], foot[0, 1] = path[0, 0], path[0, 1]
+    for point in range(1, len(points)):
+        x, y, is_last = points[point, 0], points[point, 1], point == len(points) - 1
+        step_m = np.hypot(x - points[point - 1, 0], y - points[point - 1, 1])
+        least, start_m, before_m = np.inf, edge_m, along_m[point - 1]
+        for tried in range(edge, len(path) - 1):
+            if start_m > before_m + 3 * step_m + 100 and not is_last:
+                break
+            dx, dy = path[tried + 1, 0] - path[tried, 0], path[tried + 1, 1] - path[tried, 1]
+            length_m = max(np.hypot(dx, dy), 1e-9)
+            into_m = ((x - path[tried, 0]) * dx + (y - path[tried, 1]) * dy) / length_m
+            into_m = length_m if is_last else min(length_m, max(0.0, before_m - start_m, into_m))
+            foot_x, foot_y = path[tried, 0] + dx * into_m / length_m, path[tried, 1] + dy * into_m / length_m
+            cost = np.hypot(x - foot_x, y - foot_y) + _DRIFT_COST * abs(start_m + into_m - before_m - step_m)
+            if cost < least or is_last:
+                least, edge, edge_m = cost, tried, start_m
+                foot[point, 0], foot[point, 1], along_m[point] = foot_x, foot_y, start_m + into_m
+            start_m += length_m
+    return foot, along_m
 
 
 @kernel

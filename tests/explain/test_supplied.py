@@ -30,7 +30,9 @@ def test_a_route_through_a_closure(town):
     place = town()
     explanation = explain(place, "samnbt", place.closed("mn"))
     assert explanation.route.duration_s is None
-    assert render(explanation) == "High Street is closed near Mill Lane, and this route uses it; take North Road instead."
+    assert (
+        render(explanation) == "High Street is closed near Mill Lane, and this route uses it; take North Road instead."
+    )
 
 
 def test_a_via_point_is_not_a_detour(town):
@@ -52,7 +54,7 @@ def test_a_route_that_leaves_the_map(town):
     lat, lon = place.points["t"]
     explanation = retrieve(place.network, route=[*place.line("samnbt"), (lat, lon + 0.01), (lat, lon + 0.02)])
     assert explanation.off_map_m == pytest.approx(2224, abs=5)
-    assert render(explanation, "detailed").endswith("2.2 kilometers of this route lie off the map, and are left out.")
+    assert render(explanation).endswith("; this route is off the map for 2.2 kilometers.")
 
 
 def test_a_route_of_somewhere_else_is_refused(town, demo_network):

@@ -50,7 +50,8 @@ def test_slower_now(town):
 def test_slower_on_a_clear_day(town):
     assert ask(town(), "South Road") == (
         "slower",
-        "Taking South Road would be about 1 minute slower, even on a clear day: that way is 1.2 kilometers longer.",
+        "Taking South Road would be about 1 minute slower, even on a clear day: that way is 1.2 kilometers longer; "
+        "no traffic data is loaded.",
     )
 
 

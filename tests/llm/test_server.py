@@ -20,7 +20,7 @@ TRIP = {"origin": "Seattle", "destination": "Redmond"}
 FEEDS = [(DEMO / "traffic.csv").read_bytes(), b"road,speed_kph\nNortheast 45th Street,10\n"]
 ANSWERS = {
     "Due to heavy traffic on the SR 520 bridge, take I-90 instead.",
-    "Your usual route via SR 520 is still the fastest.",
+    "The route via SR 520 is still the fastest.",
 }
 
 

@@ -6,7 +6,7 @@ import pytest
 from sve_rag.names.naming import namer
 from sve_rag.network import road_map_of
 from sve_rag.traffic import Event, Line, Stretch
-from sve_rag.traffic.placing.extents import NO_DIRECTION, NO_ROAD
+from sve_rag.traffic.placing.extents import NO_DIRECTION, NO_RAMP, NO_ROAD, WRONG_WAY, UnplacedError
 from sve_rag.traffic.placing.locations import locate
 from tests.sketch import STEP_DEG
 
@@ -62,7 +62,7 @@ def test_a_line_that_only_crosses_a_road_closes_nothing(town):
     place = town()
     lat, lon = np.mean(place.line("mn"), axis=0)
     with pytest.warns(UserWarning, match=NO_ROAD):
-        closing(place, [(lat + step * STEP_DEG / 2, lon) for step in range(-3, 4)])
+        closing(place, [(lat + step * STEP_DEG / 2, lon) for step in range(-2, 3)])
 
 
 @pytest.mark.parametrize(("start", "end", "heading"), [("299", "302", "north"), ("302", "299", "south")])
@@ -73,3 +73,85 @@ def test_a_stretch_between_exits_lies_on_the_carriageway_that_leads_there(real_m
         heading,
         pytest.approx(3850, abs=200),
     )
+
+
+def placed(place, points, **options):
+    """The ways that a closure lands on, or why it does not."""
+    try:
+        extents = locate(road_map_of(place.network), Line(tuple(map(tuple, points)), **options))
+    except UnplacedError as error:
+        return str(error)
+    return " ".join(place.ways_of(extent.spans.segment) for extent in extents)
+
+
+@pytest.fixture
+def fine(sketch, monkeypatch):
+    """Draws at 10 m a character."""
+    monkeypatch.setattr("tests.sketch.STEP_DEG", STEP_DEG * 0.1)
+    return sketch
+
+
+NEIGHBOURS = """
+    c-------------------d
+    |                   |
+    a-------------------b
+"""
+
+
+@pytest.mark.parametrize("point_count", [2, 8])
+def test_a_line_against_a_one_way_closes_no_neighbour(fine, point_count):
+    place = fine(NEIGHBOURS, {"ab": {"name": "King Street", "oneway": "yes"}, "acdb": {"name": "Cannon Street"}})
+    assert placed(place, np.linspace(*place.line("ba"), point_count)) == WRONG_WAY
+
+
+def test_a_line_on_a_road_that_the_map_lacks_closes_no_neighbour(fine):
+    place = fine(NEIGHBOURS, {"cd": {"name": "Cannon Street"}, "ac": {}, "bd": {}})
+    assert placed(place, np.linspace(*place.line("ab"), 5), road="King Street") == NO_ROAD
+
+
+@pytest.mark.parametrize("hint", [None, "King St", "Cannon Street", "Elsewhere"])
+def test_no_name_vetoes_a_perfect_line(fine, hint):
+    picture = NEIGHBOURS.replace("    |                   |\n", "    |                   |\n" * 4)
+    place = fine(picture, {"ab": {"name": "King Street"}, "acdb": {"name": "Cannon Street"}})
+    assert placed(place, np.linspace(*place.line("ab"), 5), road=hint) == "ab"
+
+
+@pytest.fixture
+def covered(fine):
+    """A street over a longer tunnel. The map has only the western half of the street."""
+    picture = """
+              a-------------------b-------------------c
+    t---------u---------------------------------------v---------w
+    """
+    tunnel = {"highway": "motorway", "tunnel": "yes", "name": "Ring", "oneway": "yes"}
+    return fine(picture, {"ab": {"name": "Top Street", "highway": "residential"}, "tuvw": tunnel})
+
+
+def between(place, letters, point_count=9):
+    """A line halfway between the street and the tunnel."""
+    return np.linspace(*place.line(letters), point_count) - np.array([STEP_DEG * 0.05, 0])
+
+
+def test_a_line_over_a_tunnel_is_on_the_street_unless_it_names_the_tunnel(covered):
+    assert placed(covered, between(covered, "ab")) == "ab"
+    assert placed(covered, between(covered, "ab"), road="Ring") == "tuvw"
+    assert placed(covered, between(covered, "ab")[4:5], bearing_deg=90) == "ab"
+
+
+def test_a_line_does_not_drop_into_the_tunnel_where_its_street_ends(covered):
+    assert placed(covered, between(covered, "ac", 17), road="Top Street") == "ab"
+    assert placed(covered, between(covered, "bc")[3:], road="Top Street") == NO_ROAD
+
+
+def test_a_closed_slip_road_leaves_the_motorway_open(fine):
+    picture = """
+    a---------b-----------------------------c
+                       r---------s
+    """
+    motorway = {"highway": "motorway", "oneway": "yes", "ref": "A1"}
+    place = fine(picture, {"abc": motorway, "brs": {"highway": "motorway_link", "oneway": "yes"}})
+    on_motorway = np.linspace(*place.line("ac"), 41)
+    assert placed(place, on_motorway[12:13], bearing_deg=90, road="A1", ramp=True) == "brs"
+    assert placed(place, place.line("abrs"), road="A1", ramp=True) == "brs"
+    assert placed(place, on_motorway[:5], road="A1", ramp=True) == NO_RAMP
+    assert placed(place, on_motorway[:1], bearing_deg=90, ramp=True) == NO_RAMP

@@ -9,6 +9,7 @@ from sve_rag.graph.road_map import RoadMap
 
 OFF_MAP = "off the map"
 NO_ROAD = "no road on the map follows its line"
+NO_RAMP = "no slip road there on the map"
 NO_WAY = "way not on the map"
 NO_PAIR = "node pair not on the map"
 WRONG_WAY = "against a one-way road"

@@ -1,0 +1,57 @@
+"""What a feed's name for a road says about the roads near its line."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from sve_rag.arrays import Flags, Ints
+from sve_rag.graph.layout import Trait
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.names.spelling import OPTIONAL_WORDS, name_key
+
+_FILLERS = OPTIONAL_WORDS | {"nb", "sb", "eb", "wb", "northbound", "southbound", "eastbound", "westbound", "calle"}
+_CACHED_NAMES = 20_000
+
+
+def signs_of(road_map: RoadMap, links: Ints) -> Ints:
+    return road_map.ways.signs[road_map.links.way[links]]
+
+
+def named(road_map: RoadMap, hint: str | None, signs: Ints) -> list[int]:
+    """Return those of `signs` that bear the name, or failing that its words: "Santa Isabel" is also its Avenida.
+
+    Only the roads at hand are asked, since the same name may be spelt exactly so in another part of the map.
+    """
+    if not hint:
+        return []
+    names = {index: road_map.signs_at(index).all_names for index in sorted(set(signs.tolist()))}
+    exact = [index for index, own in names.items() if _key(hint) in map(_key, own)]
+    words = _words(hint)
+    return exact or [index for index, own in names.items() if words and words <= _words(*own)]
+
+
+def contradicted(road_map: RoadMap, hint: str | None, signs: Ints) -> Flags:
+    """Whether each has a name, and one that shares no word with the feed's."""
+    words = _words(hint or "")
+    own = (_words(*road_map.signs_at(index).all_names) for index in signs.tolist())
+    return np.array([bool(words and each and not words & each) for each in own], np.bool_)
+
+
+def same_road(road_map: RoadMap, link: int, other: int) -> bool:
+    """Whether two links could be one road's carriageways: they share a name, or are nameless and of one kind."""
+    ways, way, other_way = road_map.ways, road_map.links.way[link], road_map.links.way[other]
+    signs, other_signs = (road_map.signs_at(int(ways.signs[each])) for each in (way, other_way))
+    # A route number passes from street to street, so it joins two names only on a motorway.
+    if signs.name and other_signs.name and not ways.traits[way] & ways.traits[other_way] & Trait.MOTORWAY:
+        return signs.name == other_signs.name or _words(signs.name) == _words(other_signs.name) != frozenset()
+    if signs.all_names or other_signs.all_names:
+        return not set(signs.all_names).isdisjoint(other_signs.all_names)
+    return bool(ways.rank[way] == ways.rank[other_way] and ways.traits[way] == ways.traits[other_way])
+
+
+_key = lru_cache(_CACHED_NAMES)(name_key)
+
+
+@lru_cache(_CACHED_NAMES)
+def _words(*names: str) -> frozenset[str]:
+    return frozenset(word for name in names for word in _key(name).split()) - _FILLERS
