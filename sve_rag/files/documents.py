@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
@@ -45,6 +46,16 @@ class Json:
 
     def __bool__(self) -> bool:
         return self.value is not None
+
+    @property
+    def members(self) -> list["Json"]:
+        """An array's members, or else the one value, since XML cannot tell one item from a list of one."""
+        return list(self) if self.is_array or not self else [self]
+
+    @property
+    def snake_cased(self) -> "Json":
+        """This object, with keys such as "roadNames" or "RoadNames" spelled "road_names"."""
+        return Json({_snake_case(str(key)): value for key, value in self.value.items()}) if self.is_object else self
 
     @property
     def is_object(self) -> bool:
@@ -123,6 +134,27 @@ def parse_xml(text: str) -> Element:
     except UnicodeError:
         raise InputError("the XML holds broken characters; save it as UTF-8") from None
     return builder.close()
+
+
+def as_json(element: Element) -> Json:
+    """View XML as its JSON twin: attributes and children are keys, and <roads><road/></roads> is an array."""
+    return Json(_plain(element))
+
+
+def _plain(element: Element) -> Any:
+    if not len(element):
+        return (element.text or "").strip() or dict(element.attrib) or None
+    if all(f"{child.tag}s" == element.tag for child in element):
+        return [_plain(child) for child in element]
+    by_tag: dict[str, list[Any]] = {}
+    for child in element:
+        by_tag.setdefault(child.tag, []).append(_plain(child))
+    return element.attrib | {tag: values if len(values) > 1 else values[0] for tag, values in by_tag.items()}
+
+
+@lru_cache(maxsize=1024)
+def _snake_case(key: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", key).lower()
 
 
 class _LocalNameBuilder(TreeBuilder):

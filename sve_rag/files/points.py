@@ -1,12 +1,17 @@
 """Coordinates as documents write them, turned into (lat, lon) arrays."""
 
+import re
 from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sve_rag.errors import InputError
 from sve_rag.files.documents import Json
 from sve_rag.ground import distance_m, steps_m
+from sve_rag.text import quoted
 
 Points = NDArray[np.float64]
 """Shape (n, 2): latitude and longitude in degrees. NaN stands for a coordinate that could not be read."""
@@ -23,6 +28,33 @@ def from_positions(positions: Iterable[Json]) -> Points:
 
 def from_objects(objects: Iterable[Json], lat_key: str, lon_key: str) -> Points:
     return as_points((each[lat_key].number, each[lon_key].number) for each in objects)
+
+
+def from_text(text: str, dimension_count: int = 2) -> Points:
+    """Read "lat lon lat lon ...", as GML and GeoRSS write a line, leaving out any heights."""
+    values = [Json(word).number for word in re.findall(r"[^\s,]+", text)]
+    if len(values) % dimension_count:
+        return as_points([(None, None)])
+    return as_points(zip(values[::dimension_count], values[1::dimension_count], strict=True))
+
+
+def from_grid(east_north: Points, crs: str) -> Points:
+    """Convert from a reference system such as "EPSG:31370"."""
+    lon, lat = _to_wgs84(crs).transform(east_north[:, 0].tolist(), east_north[:, 1].tolist())
+    return as_points(zip(lat, lon, strict=True))
+
+
+@lru_cache(maxsize=16)
+def _to_wgs84(crs: str) -> Any:
+    try:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+    except ImportError:
+        raise InputError("projected coordinates need the extra: pip install 'sve-rag[gis]'") from None
+    try:
+        return Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except ProjError:
+        raise InputError(f"the reference system {quoted(crs)} is unknown; export it in WGS 84 degrees") from None
 
 
 def geojson_parts(geometry: Json) -> list[Points]:

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sve_rag.errors import InputError, RouteError
+from sve_rag.files import polylines
 from sve_rag.files.content import check_size, decode, read_bytes
 from sve_rag.files.documents import Json, looks_like_json, looks_like_xml, parse_json, parse_xml
 from sve_rag.files.download import is_url
 from sve_rag.files.points import Points, in_degrees, joined
-from sve_rag.routes import polylines, tracks
+from sve_rag.routes import tracks
 from sve_rag.routes.detect import reader_for
 from sve_rag.text import clean, quoted
 
@@ -61,7 +62,7 @@ def read_route(source: RouteSource, *, near: tuple[float, float] | None = None) 
 
 
 def read_polyline(text: str, *, near: tuple[float, float] | None = None) -> SuppliedRoute:
-    """Read an encoded polyline of five or six digits. `text` is never taken for a path."""
+    """Read an encoded polyline of five or six digits, or one of HERE's. `text` is never taken for a path."""
     try:
         return _from_polyline(text, None if near is None else np.array(near, dtype=np.float64))
     except InputError as error:
@@ -69,9 +70,13 @@ def read_polyline(text: str, *, near: tuple[float, float] | None = None) -> Supp
 
 
 def _is_path(text: str) -> bool:
-    if polylines.is_polyline(_unquoted(text)):
+    if _is_encoded(text):
         return os.path.isfile(text)  # noqa: PTH113 - Path.is_file raises on a name that is too long
     return bool(text.strip()) and not (looks_like_json(text.lstrip("\ufeff")) or looks_like_xml(text))
+
+
+def _is_encoded(text: str) -> bool:
+    return polylines.is_polyline(_unquoted(text)) or polylines.is_flexible(_unquoted(text))
 
 
 def _unquoted(text: str) -> str:
@@ -88,7 +93,7 @@ def _from_text(text: str, near: Points | None) -> SuppliedRoute:
         return _checked("gpx", tracks.gpx(root))
     if looks_like_json(text) and (text.strip() in ("{}", "[]") or not polylines.is_polyline(text.strip())):
         return _from_json(parse_json(text), near)
-    if not polylines.is_polyline(_unquoted(text)):
+    if not _is_encoded(text):
         raise InputError("it is not JSON, GPX or an encoded polyline")
     return _from_polyline(text, near)
 
@@ -102,8 +107,12 @@ def _from_json(document: Json, near: Points | None) -> SuppliedRoute:
 
 def _from_polyline(text: str, near: Points | None) -> SuppliedRoute:
     check_size(len(text), MAX_POLYLINE_CHARS)
+    if polylines.is_flexible(_unquoted(text)):
+        return _checked("polyline", [polylines.decode_flexible(_unquoted(text))])
     encoded = polylines.unescaped(_unquoted(text))
-    return _checked("polyline", [polylines.decode(encoded, polylines.likeliest_scale(encoded, near))])
+    dimension_count = 3 if polylines.has_heights(encoded) else 2
+    scale = polylines.likeliest_scale(encoded, near, dimension_count=dimension_count)
+    return _checked("polyline", [polylines.decode(encoded, scale, dimension_count)])
 
 
 def _checked(name: str, legs: Sequence[Points]) -> SuppliedRoute:

@@ -10,7 +10,11 @@ from sve_rag.text import quoted
 
 Reader = Callable[[Json, Points | None], list[Points]]
 
-_TRAFFIC_KEYS = ("feed_info", "road_event_feed_info", "incidents", "jams", "alerts", "sourceUpdated")
+_TRAFFIC_KEYS = {"feed_info", "road_event_feed_info", "incidents", "jams", "alerts", "sourceUpdated", "usersOnJams"}
+_TRAFFIC_KEYS |= {"feedInfo", "flowSegmentData", "D2Payload", "events", "closure", "roadworks"}
+_SUPPORTED = (
+    "use a response from OSRM, Mapbox, Valhalla, GraphHopper, Google, HERE, TomTom or openrouteservice, or GeoJSON"
+)
 _MAX_MESSAGE_CHARS = 160
 
 
@@ -22,6 +26,10 @@ def reader_for(response: Json) -> tuple[str, Reader]:
         return "valhalla", engines.valhalla
     if len(response["paths"]) or "points_encoded" in response:
         return "graphhopper", engines.graphhopper
+    if len(route["sections"]) and "legs" not in route:
+        return "here", engines.here
+    if "points" in leg or "encodedPolyline" in leg or "lengthInMeters" in route["summary"]:
+        return "tomtom", engines.tomtom
     if "overview_polyline" in route or "start_location" in leg:
         return "google_directions", engines.google_directions
     if len(response["routes"]) and any(key in route or key in leg for key in ("polyline", "distanceMeters")):
@@ -50,13 +58,19 @@ def _why_no_route(response: Json) -> str:
         status["status"] if status["status"].number is None else Json(None),
         *(status[key] for key in ("status_message", "message", "error_message", "error")),
         status["error"]["message"],
+        status["detailedError"]["message"],
+        status["notices"][0]["title"],
     ]
     if words := [each.text for each in said if each.text.lower() not in ("", "ok")]:
         return f"the engine returned no route: {quoted(': '.join(words), _MAX_MESSAGE_CHARS)}"
     # Google's Routes API answers with an empty object when it finds nothing.
     if any(key in response for key in ("routes", "paths", "trip", "matchings")) or response.value == {}:
         return "the engine returned no route; check the places that it was asked for"
-    return (
-        "this JSON is in no known route format; use a response from OSRM, Mapbox, Valhalla, GraphHopper, "
-        "Google or openrouteservice, or GeoJSON"
-    )
+    signs = {
+        "HERE Routing v7": response["response"]["route"],
+        "a Bing Maps response": response["resourceSets"],
+        "a MapQuest response": response["route"]["sessionId"],
+    }
+    if kind := next((kind for kind, sign in signs.items() if sign), None):
+        return f"this is {kind}, which is not supported; {_SUPPORTED}"
+    return f"this JSON is in no known route format; {_SUPPORTED}"

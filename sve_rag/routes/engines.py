@@ -3,9 +3,9 @@
 import numpy as np
 
 from sve_rag.errors import InputError
+from sve_rag.files import polylines
 from sve_rag.files.documents import Json
 from sve_rag.files.points import Points, from_objects, from_positions, in_degrees, joined
-from sve_rag.routes import polylines
 from sve_rag.routes.assembly import cut_at_indices, cut_at_points, most_detailed
 
 _GRAPHHOPPER_REACHED_VIA = 5
@@ -29,7 +29,9 @@ def osrm(response: Json, near: Points | None) -> list[Points]:
             joined(map(step_line, leg["steps"])), (via["geometry_index"].number for via in leg["via_waypoints"])
         )
     ]
-    legs = most_detailed(by_steps, cut_at_points(overview, waypoints[1:-1]))
+    # A round trip has as many legs as waypoints, since it ends at the first.
+    via_points = waypoints[1:] if "trips" in response and len(route["legs"]) == len(waypoints) else waypoints[1:-1]
+    legs = most_detailed(by_steps, cut_at_points(overview, via_points))
     # The legs of a matching run between GPS fixes, which nobody chose as via points.
     return [joined(legs)] if "matchings" in response else legs
 
@@ -112,6 +114,28 @@ def openrouteservice(response: Json, near: Points | None) -> list[Points]:
     else:
         dimension_count = _dimension_count(route["geometry"], 1e5, way_points[-1].number, None)
     return cut_at_indices(_line(route["geometry"], 1e5, dimension_count), (each.number for each in way_points))
+
+
+def here(response: Json, near: Points | None) -> list[Points]:
+    """Routing v8. A section ends at a stop, and also where the car boards or leaves a ferry."""
+    legs: list[list[Points]] = [[]]
+    for section in (response["routes"][0] or response)["sections"]:
+        line = polylines.decode_flexible(section["polyline"].text)
+        first, *rest = cut_at_indices(line, (via["offset"].number for via in section["waypoints"]))
+        legs[-1].append(first)
+        legs += [[piece] for piece in rest]
+        if "waypoint" in section["arrival"]["place"]:
+            legs.append([])
+    return [joined(leg) for leg in legs if leg]
+
+
+def tomtom(response: Json, near: Points | None) -> list[Points]:
+    def line(leg: Json) -> Points:
+        if "encodedPolyline" in leg:
+            return _line(leg["encodedPolyline"], 1e7 if leg["encodedPolylinePrecision"].number == 7 else 1e5)
+        return from_objects(leg["points"], "latitude", "longitude")
+
+    return [line(leg) for leg in (response["routes"][0] or response)["legs"]]
 
 
 def _dimension_count(geometry: Json, scale: float, last_index: float | None, distance_m: float | None) -> int:

@@ -27,10 +27,12 @@ def geojson(document: Json, near: Points | None) -> list[Points]:
 
 
 def gpx(root: Element) -> list[Points]:
-    """Prefer tracks, since a `rte` may hold only the turns."""
+    """Prefer tracks, since a `rte` may hold only the turns. Garmin keeps the shape between them in `rpt`."""
     tracks = [_gpx_points(track.iter("trkpt")) for track in root.iter("trk")]
     if not any(map(len, tracks)):
-        tracks = [_gpx_points(route.iter("rtept")) for route in root.iter("rte")]
+        tracks = [
+            _gpx_points(each for each in route.iter() if each.tag in ("rtept", "rpt")) for route in root.iter("rte")
+        ]
     return [_one_route(tracks, "the GPX file has no track or route; waypoints alone are not a route")]
 
 

@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sve_rag.errors import RouteError
+from sve_rag.files import polylines
 from sve_rag.files.points import length_m
-from sve_rag.routes import polylines, read_polyline, read_route
+from sve_rag.routes import read_polyline, read_route
 from tests.files.damage import damaged_bytes, damaged_json
 
 # Near the equator both precisions give valid degrees, so the range alone cannot choose.

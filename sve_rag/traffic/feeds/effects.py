@@ -36,13 +36,27 @@ NO_COORDINATES = "no coordinates"
 PROJECTED = "projected coordinates"
 BAD_COORDINATES = "unreadable coordinates"
 BAD_DATES = "unreadable dates"
+UNKNOWN_VALUE = "a value that we do not know"
+NOT_PUBLIC = "not on a public road"
+NO_LINE = "an area or side road without its line"
+
+# An open road at a standstill must not turn into a closure.
+_LEAST_SPEED_SHARE = 0.02
 
 # An effect is an event that has no location yet.
 CLOSED = Event(None, closed=True)
+FREE_FLOW = Event(None, speed_share=1.0, skip=NO_EFFECT)
+"""Measured, and found clear. There is nothing to place, but it tells a clear road from one without data."""
 
 
 def assumed(condition: Condition) -> Event:
     return Event(None, speed_share=ASSUMED_SPEED_SHARE[condition], assumed=True)
+
+
+def measured(speed_share: float, *, is_assumed: bool = False) -> Event:
+    if speed_share >= 1:
+        return FREE_FLOW
+    return Event(None, speed_share=max(speed_share, _LEAST_SPEED_SHARE), assumed=is_assumed)
 
 
 def speed_limit(speed_kph: float) -> Event:

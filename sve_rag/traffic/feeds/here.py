@@ -9,16 +9,16 @@ import numpy as np
 
 from sve_rag.files.documents import Json
 from sve_rag.files.points import from_objects, length_m
-from sve_rag.traffic.events import Event, Line, Reason
+from sve_rag.traffic.events import Event, Feed, Line, Reason
 from sve_rag.traffic.feeds import effects
 from sve_rag.traffic.feeds.reasons import reason_in
-from sve_rag.traffic.feeds.records import along, dated, described
+from sve_rag.traffic.feeds.records import along, dated, described, read_stamp
 
 _CLOSED_JAM_FACTOR = 10
 # At this confidence and below, the speed comes from history or from the speed limit.
 _HISTORICAL_CONFIDENCE = 0.7
-# An open road at a standstill must not turn into a closure.
-_LEAST_SPEED_SHARE = 0.02
+# Speeds are in m/s, and rounded.
+_ROUNDING = 0.05
 _REASONS: dict[str, Reason] = {
     "accident": "crash",
     "construction": "roadworks",
@@ -35,6 +35,7 @@ _CONDITIONS: dict[str, effects.Condition] = {
     "congestion": "slow",
     "laneRestriction": "lane_closed",
 }
+_WITHOUT_EFFECT = ("", "roadClosure", "massTransit", "plannedEvent", "weather", "other")
 
 
 def recognises(document: Json) -> bool:
@@ -43,7 +44,11 @@ def recognises(document: Json) -> bool:
     return document["results"].is_array and is_traffic
 
 
-def read(document: Json, timezone: tzinfo | None) -> Iterator[Event]:
+def read(document: Json, timezone: tzinfo | None) -> Feed:
+    return Feed("", "here", list(_events(document, timezone)), read_stamp(document["sourceUpdated"].text))
+
+
+def _events(document: Json, timezone: tzinfo | None) -> Iterator[Event]:
     for result in document["results"]:
         if "incidentDetails" in result:
             yield from _located(_incident(result["incidentDetails"], timezone), result["location"])
@@ -87,13 +92,16 @@ def _flow_effect(flow: Json) -> Event:
         return effects.no_effect()
     if traversability == "closed" or (not traversability and flow["jamFactor"].number == _CLOSED_JAM_FACTOR):
         return effects.CLOSED
+    if traversability not in ("", "open"):
+        return effects.no_effect(effects.UNKNOWN_VALUE)
     speed, free_flow = flow["speed"].number, flow["freeFlow"].number
     if speed is None or free_flow is None or speed < 0 or free_flow <= 0:
         return effects.no_effect(effects.UNKNOWN_EFFECT)
-    if speed >= free_flow:
-        return effects.no_effect()
+    # `speed` is capped at the legal limit and `freeFlow` is not, so traffic that reaches the cap is not held up.
+    if (flow["speedUncapped"].number or 0) > speed + _ROUNDING:
+        return effects.FREE_FLOW
     is_historical = (flow["confidence"].number or 1) <= _HISTORICAL_CONFIDENCE
-    return Event(None, speed_share=max(speed / free_flow, _LEAST_SPEED_SHARE), assumed=is_historical)
+    return effects.measured(speed / free_flow, is_assumed=is_historical)
 
 
 def _incident(details: Json, timezone: tzinfo | None) -> Event:
@@ -103,8 +111,19 @@ def _incident(details: Json, timezone: tzinfo | None) -> Event:
     elif kind in _CONDITIONS:
         event = effects.assumed(_CONDITIONS[kind])
     else:
-        event = effects.no_effect(effects.UNKNOWN_EFFECT)
+        event = effects.no_effect(effects.UNKNOWN_EFFECT if kind in _WITHOUT_EFFECT else effects.UNKNOWN_VALUE)
+    restrictions = details["vehicleRestrictions"].members
+    if restrictions and not any(map(_restricts_cars, restrictions)):
+        event = effects.skipped(event, effects.SOME_VEHICLES)
     summary, description = details["summary"]["value"].text, details["description"]["value"].text
-    reason = _REASONS.get(kind) or reason_in(summary) or reason_in(description)
+    in_words = reason_in(summary) or reason_in(description)
+    # A hazard may be ice or a flood.
+    reason = (in_words if kind == "roadHazard" else None) or _REASONS.get(kind) or in_words
     event = described(event, reason, description or summary)
     return dated(event, details["startTime"].text, details["endTime"].text, timezone)
+
+
+def _restricts_cars(restriction: Json) -> bool:
+    if not restriction.is_object or restriction["vehicleType"].text not in ("", "all", "car"):
+        return False
+    return not any(value and str(key).startswith("restrictedIf") for key, value in restriction.value.items())

@@ -1,26 +1,39 @@
-"""TomTom Incident Details, version 5."""
+"""TomTom Incident Details, version 5, and Flow Segment Data, version 4."""
 
+import re
 from collections.abc import Iterator
 from datetime import tzinfo
 
 from sve_rag.files.documents import Json
-from sve_rag.files.points import geojson_parts
-from sve_rag.traffic.events import Event, Reason
+from sve_rag.files.points import from_objects, geojson_parts
+from sve_rag.files.values import keyword
+from sve_rag.traffic.events import Event, Feed, Reason
 from sve_rag.traffic.feeds import effects
+from sve_rag.traffic.feeds.reasons import reason_in
 from sve_rag.traffic.feeds.records import along, dated, described
 
-_JAM, _LANE_CLOSED, _ROAD_CLOSED, _ROADWORKS = 6, 7, 8, 9
-_REASONS: dict[float | None, Reason] = {
-    1: "crash",
-    2: "weather",
-    4: "weather",
-    5: "weather",
-    9: "roadworks",
-    10: "weather",
-    11: "flooding",
-    14: "breakdown",
+# Responses give a category or a magnitude by its number or by its name.
+_CATEGORIES = dict(enumerate(["unknown", "accident", "fog", "dangerousconditions", "rain", "ice", "jam"]))
+_CATEGORIES |= {7: "laneclosed", 8: "roadclosed", 9: "roadworks", 10: "wind", 11: "flooding", 14: "brokendownvehicle"}
+_MAGNITUDES = {1: "minor", 2: "moderate", 3: "major"}
+_REASONS: dict[str, Reason] = {
+    "accident": "crash",
+    "roadworks": "roadworks",
+    "flooding": "flooding",
+    "brokendownvehicle": "breakdown",
+    **dict.fromkeys(["fog", "rain", "ice", "wind"], "weather"),
 }
-_MAGNITUDES: dict[float | None, effects.Condition] = {1: "slow", 2: "queuing", 3: "stationary"}
+# The first that applies is taken.
+_CONDITIONS: dict[str, effects.Condition] = {
+    "major": "stationary",
+    "moderate": "queuing",
+    "minor": "slow",
+    "jam": "slow",
+    "laneclosed": "lane_closed",
+    "roadworks": "roadworks",
+    **dict.fromkeys(["accident", "brokendownvehicle", "flooding"], "incident"),
+}
+_FOR_LORRIES = re.compile(r"closed (for|to) (heavy|high-sided|trucks|lorries)", re.IGNORECASE)
 
 
 def recognises(document: Json) -> bool:
@@ -28,35 +41,63 @@ def recognises(document: Json) -> bool:
     return incidents.is_array and all("properties" in each or "geometry" in each for each in incidents if each)
 
 
-def read(document: Json, timezone: tzinfo | None) -> Iterator[Event]:
-    for incident in document["incidents"]:
-        properties = incident["properties"]
-        categories = [each["iconCategory"].number for each in (properties, *properties["events"])]
-        reason = next((_REASONS[category] for category in categories if category in _REASONS), None)
-        event = _effect(properties, categories, reason)
-        if properties["timeValidity"].text == "future" and not properties["startTime"].text:
-            event = effects.skipped(event, effects.NOT_IN_FORCE)
-        words = filter(None, (each["description"].text for each in properties["events"]))
-        event = described(event, reason, ", ".join(words))
-        event = dated(event, properties["startTime"].text, properties["endTime"].text, timezone)
-        yield from along(event, geojson_parts(incident["geometry"]), road=properties["roadNumbers"][0].text)
+def read(document: Json, timezone: tzinfo | None) -> Feed:
+    return Feed("", "tomtom", [event for each in document["incidents"] for event in _incident(each, timezone)])
 
 
-def _effect(properties: Json, categories: list[float | None], reason: Reason | None) -> Event:
+def recognises_flow(document: Json) -> bool:
+    return "flowSegmentData" in (document[0] or document)
+
+
+def read_flow(document: Json, timezone: tzinfo | None) -> Feed:
+    """One response, or a list of them, since each holds one segment."""
+    return Feed("", "tomtom_flow", [event for each in document.members for event in _flow(each["flowSegmentData"])])
+
+
+def _incident(incident: Json, timezone: tzinfo | None) -> Iterator[Event]:
+    properties = incident["properties"]
+    categories = [_name(each["iconCategory"], _CATEGORIES) for each in (properties, *properties["events"])]
+    words = ", ".join(filter(None, (each["description"].text for each in properties["events"])))
+    event = _effect(properties, categories)
+    is_undated = properties["timeValidity"].text == "future" and not properties["startTime"].text
+    if is_undated or keyword(properties["probabilityOfOccurrence"].text) in ("riskof", "improbable"):
+        event = effects.skipped(event, effects.NOT_IN_FORCE)
+    if event.closed and _FOR_LORRIES.search(words):
+        event = effects.skipped(event, effects.SOME_VEHICLES)
+    reason = next((_REASONS[category] for category in categories if category in _REASONS), None)
+    event = described(event, reason or reason_in(words), words)
+    event = dated(event, properties["startTime"].text, properties["endTime"].text, timezone)
+    yield from along(event, geojson_parts(incident["geometry"]), road=properties["roadNumbers"][0].text)
+
+
+def _name(value: Json, names: dict[int, str]) -> str:
+    return keyword(value.text) if value.number is None else names.get(int(value.number), value.text)
+
+
+def _effect(properties: Json, categories: list[str]) -> Event:
     # The main category alone decides a closure, unless the caller did not ask for that field.
-    if categories[0] == _ROAD_CLOSED or (categories[0] is None and _ROAD_CLOSED in categories):
+    if "roadclosed" in (categories[:1] if categories[0] else categories):
         return effects.CLOSED
-    delay_s = properties["delay"].number
-    if delay_s is not None and delay_s > 0:
+    if (delay_s := properties["delay"].number or 0) > 0:
         return Event(None, delay_s=delay_s)
-    if condition := _MAGNITUDES.get(properties["magnitudeOfDelay"].number):
+    stated = {*categories, _name(properties["magnitudeOfDelay"], _MAGNITUDES)}
+    if condition := next((condition for name, condition in _CONDITIONS.items() if name in stated), None):
         return effects.assumed(condition)
-    if _JAM in categories:
-        return effects.assumed("slow")
-    if _LANE_CLOSED in categories:
-        return effects.assumed("lane_closed")
-    if _ROADWORKS in categories:
-        return effects.assumed("roadworks")
-    if reason in ("crash", "breakdown", "flooding"):
-        return effects.assumed("incident")
+    is_known = set(categories) <= {"", *_CATEGORIES.values()}
+    return effects.no_effect(effects.UNKNOWN_EFFECT if is_known else effects.UNKNOWN_VALUE)
+
+
+def _flow(segment: Json) -> list[Event]:
+    points = segment["coordinates"]["coordinate"] or segment["coordinates"]
+    return along(_flow_effect(segment), [from_objects(points.members, "latitude", "longitude")])
+
+
+def _flow_effect(segment: Json) -> Event:
+    if segment["roadClosure"].is_true:
+        return effects.CLOSED
+    # The response does not say whether speeds are in km/h or mph, so only ratios are used.
+    for part, whole in (("freeFlowTravelTime", "currentTravelTime"), ("currentSpeed", "freeFlowSpeed")):
+        numerator, denominator = segment[part].number, segment[whole].number or 0
+        if numerator is not None and numerator >= 0 and denominator > 0:
+            return effects.measured(numerator / denominator)
     return effects.no_effect(effects.UNKNOWN_EFFECT)

@@ -11,7 +11,21 @@ from sve_rag.errors import FeedError
 from sve_rag.traffic.events import Line
 from sve_rag.traffic.feeds import read_events
 from tests.files.damage import damaged_bytes, damaged_json, damaged_xml
-from tests.traffic.feeds.documents import GEOMETRY, datex, here, tag, tomtom, waze, wzdx
+from tests.traffic.feeds.documents import (
+    FAULTS,
+    GEOMETRY,
+    autobahn,
+    cifs,
+    datex,
+    flow,
+    here,
+    na511,
+    open511,
+    tag,
+    tomtom,
+    waze,
+    wzdx,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -26,6 +40,12 @@ DATEX = datex(
     tag("delayTimeValue", 60),
     tag("temporarySpeedLimit", 30),
 )
+NIGHTS = {"StartDate": "3/2/2026", "EndDate": "3/9/2026", "Times": [{"StartTime": "22:00", "EndTime": "05:00"}]}
+SCHEDULE = {
+    "intervals": ["2026-03-02T08:00/"],
+    "recurring_schedules": [{"start_date": "2026-03-02", "end_date": "2026-03-09", "days": [1]}],
+    "exceptions": ["2026-03-03 09:00-10:00"],
+}
 INPUTS = {
     "bytes": st.binary(max_size=40),
     "osrm": damaged_bytes(b"1,2,30\n2,3,0,1.5\n"),
@@ -39,6 +59,16 @@ INPUTS = {
     "tomtom": damaged_json(tomtom(delay=60, events=[{"iconCategory": 1}], roadNumbers=["A1"], endTime=DAY)),
     "here flow": damaged_json(here(currentFlow={**FLOW, "subSegments": [dict(FLOW), dict(FLOW)]})),
     "here incident": damaged_json(here(incidentDetails={"type": "accident", "endTime": DAY})),
+    "tomtom flow": damaged_json(flow(currentTravelTime=9, freeFlowTravelTime=3, currentSpeed=1, freeFlowSpeed=3)),
+    "datex json": damaged_json(json.loads((FAULTS / "datex_json.json").read_bytes())),
+    "waze xml": damaged_xml((FAULTS / "waze_georss.xml").read_bytes()),
+    "traffic view": damaged_json(json.loads((FAULTS / "waze_traffic_view.json").read_bytes())),
+    "cifs": damaged_json(cifs(starttime=DAY, endtime="2026-03-09", schedule={"monday": "22:00-05:00"})),
+    "511": damaged_json(
+        na511(EncodedPolyline="_p~iF~ps|U_ulLnnqC", StartDate=1772438400, RecurrenceSchedules=[NIGHTS])
+    ),
+    "open511": damaged_json(open511({"state": "CLOSED", "direction": "N"}, schedule=SCHEDULE, timezone="UTC")),
+    "autobahn": damaged_json(autobahn("Beginn: 04.05.26 um 00:00 Uhr", delayTimeValue="5", kind="WARNING")),
     "waze": damaged_json({**waze(speed=3, level=2, pubMillis=1e12), "alerts": [{"uuid": "a"}]}),
 }
 

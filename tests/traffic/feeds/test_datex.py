@@ -82,8 +82,8 @@ def test_a_diversion_is_never_the_place():
     [
         ("", "03-15T12", "04-01T00"),
         ("", "04-02T12", "not in force"),
-        (tag("validityStatus", "active"), "04-02T12", None),
-        (tag("overrunning", "true"), "04-02T12", None),
+        (tag("validityStatus", "active"), "04-02T12", "not in force"),
+        (tag("overrunning", "true"), "04-02T12", "not in force"),
         (tag("validPeriod", NIGHTS), "03-10T23", "03-11T05"),
         (tag("validPeriod", NIGHTS), "03-10T12", "not in force"),
         (tag("validPeriod", NIGHTS, MONDAYS), "03-10T04", "03-10T05"),

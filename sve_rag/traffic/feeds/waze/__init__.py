@@ -1,0 +1,1 @@
+"""What Waze gives its partners (`jams`), and what they send to Waze (`cifs`)."""
