@@ -20,10 +20,12 @@ MAX_LINE_CHARS = 2**20
 _GZIP_EXEMPT_BYTES = 16 * 2**20
 _SAMPLE_BYTES = 2**20
 
+ZIP_MAGIC = b"PK\x03\x04"
+XLS_MAGIC = b"\xd0\xcf\x11\xe0"
 _GZIP_MAGIC = b"\x1f\x8b"
 _OTHER_MAGIC = {
-    b"PK\x03\x04": "a zip archive or spreadsheet workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet workbook; save the sheet as CSV",
+    ZIP_MAGIC: "a zip archive or spreadsheet workbook; unpack it, or save the sheet as CSV",
+    XLS_MAGIC: "a spreadsheet workbook; save the sheet as CSV",
     b"BZh9": "packed with bzip2; unpack it, or use gzip",
     b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it, or use gzip",
@@ -44,8 +46,13 @@ _WESTERN_TEXT = re.compile(
 )
 
 
-def read_bytes(source: str | os.PathLike[str] | bytes, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """Return the content of a file, or the given bytes, unpacked if they are gzip."""
+def read_bytes(
+    source: str | os.PathLike[str] | bytes, max_bytes: int = MAX_FILE_BYTES, *, containers: bool = False
+) -> bytes:
+    """Return the content of a file, or the given bytes, unpacked if they are gzip.
+
+    Zip archives and workbooks are refused, unless the caller can open `containers`.
+    """
     if isinstance(source, bytes):
         data = source
     else:
@@ -57,7 +64,8 @@ def read_bytes(source: str | os.PathLike[str] | bytes, max_bytes: int = MAX_FILE
     check_size(len(data), max_bytes)
     if data.startswith(_GZIP_MAGIC):
         data = _gunzip(data, max_bytes)
-    _refuse_archives(data)
+    if not (containers and data.startswith((ZIP_MAGIC, XLS_MAGIC))):
+        _refuse_archives(data)
     return data
 
 

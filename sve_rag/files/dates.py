@@ -17,7 +17,33 @@ _SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
 # CST, IST and BST are left out, since each names several zones.
 _ZONE_OFFSETS_H = {"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "CDT": -5}
 _ZONE_OFFSETS_H |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_ZONE_OFFSETS_H |= {"MEZ": 1, "MESZ": 2}
+_GERMAN_MONTHS = "januar|j[aä]nner februar m[aä]e?rz|mrz april mai juni juli august september okt(ober)? november"
+# Applied in order, to leave what dateutil reads.
+_RESPELLINGS = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        *(
+            (rf"\b({names})\b\.?", month_abbreviation)
+            for names, month_abbreviation in zip(
+                f"{_GERMAN_MONTHS} dez(ember)?".split(),
+                ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"],
+                strict=True,
+            )
+        ),
+        (r"^(mo|di|mi|do|fr|sa|so|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|tues|thurs?)\b[.,]* *(den )?", ""),
+        (r"\b(\d\d?)\. ?(?=[a-z]{3}\b(?<!uhr))", r"\1 "),
+        (r" (um|ab|@) ", " "),
+        (r"(?<= )(\d\d?)(?:[:.]?(\d\d))? ?(?:uhr|hrs)\b", lambda found: f"{found[1]}:{found[2] or '00'}"),
+        (r"(?<=[\d,] )(\d\d?)\.(\d\d)(?= ?[ap]m$|$)", r"\1:\2"),
+        (r"(?<= )(12 )?(noon|midday)$", "12:00"),
+    )
+]
 _REMEDY = "write it like 2026-03-31 17:00"
+
+
+class DateOrderError(InputError):
+    """A date that could be read in two ways."""
 
 
 def time_zone(zone: tzinfo | str | None) -> tzinfo | None:
@@ -64,7 +90,7 @@ def parse_time(
 def _parse(text: str, day_first: bool | None) -> tuple[datetime, bool]:
     if len(text) > _MAX_DATE_CHARS:
         raise ValueError(text)
-    if re.fullmatch(r"1\d{9}(\d{3})?", text):
+    if re.fullmatch(r"1\d{9}(\d{3})?(\.0)?", text):
         return datetime.fromtimestamp(int(text[:10]), UTC), True
     if _SPREADSHEET_DAYS.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * 86_400)
@@ -74,7 +100,10 @@ def _parse(text: str, day_first: bool | None) -> tuple[datetime, bool]:
     except ValueError:
         pass
     spelled = _DAY_AND_MONTH.sub(lambda found: _year_first(found, day_first), text)
-    spelled = re.sub(r"(?<=\d )(\d\d?)\.(\d\d)$", r"\1:\2", spelled)
+    for pattern, replacement in _RESPELLINGS:
+        spelled = pattern.sub(replacement, spelled)
+    # Beside a date, dateutil takes "0800" for a time, and a lone "8" for an hour.
+    spelled = re.sub(r"(\d{4}-\d\d-\d\d),? (\d\d?)(\d\d)?$", lambda at: f"{at[1]} {at[2]}:{at[3] or '00'}", spelled)
     has_time = bool(_HAS_TIME.search(spelled))
     spelled, midnight_count = re.subn(r"(?<=[ T])24:00(?::00)?(?![\d:])", "00:00", spelled)
     return _parse_freely(spelled) + timedelta(days=midnight_count), has_time
@@ -82,12 +111,14 @@ def _parse(text: str, day_first: bool | None) -> tuple[datetime, bool]:
 
 def _year_first(found: re.Match[str], day_first: bool | None) -> str:
     first, second, year = int(found[1]), int(found[3]), int(found[4])
+    if day_first is not None and (second if day_first else first) > 12 >= min(first, second):
+        raise InputError(f"{quoted(found[0])} does not have the {'day' if day_first else 'month'} first, as stated")
     if max(first, second) > 12 or first == second:
         day_first = first > 12
     elif day_first is None and found[2] == ".":
         day_first = True  # No locale that writes dots puts the month first.
     elif day_first is None:
-        raise InputError(f"{quoted(found[0])} may have the day or the month first; {_REMEDY}")
+        raise DateOrderError(f"{quoted(found[0])} may have the day or the month first; {_REMEDY}")
     day, month = (first, second) if day_first else (second, first)
     if month > 12:
         raise ValueError(found[0])

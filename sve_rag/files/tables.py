@@ -56,17 +56,17 @@ class Columns:
 
     def resolve(self, headings: Sequence[str]) -> list[str | None]:
         """Return each heading's standard name, or None for a stranger. Refuse repeats and likely typos."""
-        if len(headings) > MAX_COLUMNS:
-            raise InputError(f"more than {MAX_COLUMNS:,} columns; keep only those that are needed")
+        check_column_count(len(headings))
         names = [self.name(heading) for heading in headings]
         for index, (heading, name) in enumerate(zip(headings, names, strict=True)):
             if name is None:
-                self._refuse_typo(heading, names)
+                self.refuse_typo(heading, names)
             elif (first := names.index(name)) < index:
                 raise InputError(f"{quoted(headings[first])} and {quoted(heading)} both mean {name}; keep one")
         return names
 
-    def _refuse_typo(self, heading: str, present: Sequence[str | None]) -> None:
+    def refuse_typo(self, heading: str, present: Sequence[str | None]) -> None:
+        """Refuse a heading that is nearly the name of a column which is not `present`."""
         word = keyword(heading)
         if word in _NOT_TYPOS:
             return
@@ -127,6 +127,11 @@ class Table:
                 )
             if cells != header.cells:
                 yield Record(line, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell})
+
+
+def check_column_count(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise InputError(f"more than {MAX_COLUMNS:,} columns; keep only those that are needed")
 
 
 @contextmanager

@@ -70,6 +70,12 @@ def keyword(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+def folded(text: str) -> str:
+    """Fold a phrase, so that "FULL_CLOSURE", "fullClosure" and "Full  closure" are equal, and "Süd" is "sud"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).replace("–", "-").replace("—", "-")
+    return " ".join(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced.casefold())).split())
+
+
 def _plain(text: str) -> str:
     # A leading apostrophe is how a spreadsheet is told to keep digits as text.
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip().lstrip("'")

@@ -49,7 +49,9 @@ class Traffic:
         `TrafficWarning`.
         """
         clear = cls(network, at=at, timezone=timezone)._snapshot
-        feeds = [read_feed(source, timezone=clear.zone, columns=columns, strict=strict) for source in sources]
+        feeds = [
+            read_feed(source, timezone=clear.zone, columns=columns, strict=strict, at=clear.at) for source in sources
+        ]
         return cls._of(clear.with_typical(read_typicals(clear, typical)).with_feeds(feeds))
 
     @property

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ from sve_rag.files.download import is_url, redacted
 from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Feed, NodePair, SpeedRows
 from sve_rag.traffic.feeds.detect import read_content, read_json
-from sve_rag.traffic.tables.mapping import ColumnMap, parse_columns
+from sve_rag.traffic.feeds.tables.mapping import ColumnMap, Stated, parse_columns
+from sve_rag.traffic.feeds.tables.reading import Options
 
 __all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed"]
 
@@ -30,37 +31,43 @@ def read_feed(
     timezone: tzinfo | None = None,
     columns: ColumnMap | None = None,
     strict: bool = True,
+    at: datetime | None = None,
 ) -> Feed:
     """Read a feed in any known format, or raise `FeedError`.
 
     `name` stands for the feed in messages, and defaults to the file's name. Times without an offset are in
     `timezone`, by default the machine's. `columns` states how to read a table; other formats pass it over.
-    Unless `strict`, a table's bad row becomes a skipped event with a `fault`.
+    Unless `strict`, a table's bad row becomes a skipped event with a `fault`. A table's daily hours are written
+    out for a year on each side of `at`, by default now.
     """
     name = name or _name(source)
     try:
+        options = Options(timezone, Stated.of(columns), strict, at)
         if is_url(source):
             raise InputError("this is a URL where a file was expected; fetch it as a live feed")
         if isinstance(source, str | os.PathLike | bytes):
-            data = read_bytes(source)
+            data = read_bytes(source, containers=True)
             # No rows is a valid speed file, but no content is never valid JSON or XML.
             if not data and _name(source).lower().removesuffix(".gz").endswith(("json", ".xml")):
                 raise InputError("it is empty, as a failed export leaves it; fetch or save it again")
-            return replace(read_content(data, timezone), name=name)
+            path = None if isinstance(source, bytes) else Path(source).expanduser()
+            return replace(read_content(data, path, options), name=name)
         if isinstance(source, Mapping | list):
-            return replace(read_json(Json(source), timezone), name=name)
+            return replace(read_json(Json(source), options), name=name)
         raise InputError(f"expected a path, bytes or parsed JSON, not {type(source).__name__}")
     except InputError as error:
         raise FeedError(f"{name}: {error}") from None
 
 
-def read_events(source: Source, *, timezone: tzinfo | str | None = None) -> list[Event]:
+def read_events(
+    source: Source, *, timezone: tzinfo | str | None = None, columns: ColumnMap | None = None, strict: bool = True
+) -> list[Event]:
     """Return all of a feed's events, whatever their dates. Each row of speeds becomes one event."""
     try:
         zone = time_zone(timezone)
     except InputError as error:
         raise FeedError(str(error)) from None
-    records = read_feed(source, timezone=zone).records
+    records = read_feed(source, timezone=zone, columns=columns, strict=strict).records
     if not isinstance(records, SpeedRows):
         return records
     return [

@@ -148,7 +148,7 @@ def _is_ramp(road_map: RoadMap, links: Ints) -> Flags:
     return np.asarray(road_map.ways.traits[road_map.links.way[links]] & Trait.RAMP > 0)
 
 
-def _is_tunnel(road_map: RoadMap, signs: int) -> bool:
+def _is_tunnel(road_map: RoadMap, signs: int | Ints) -> bool:
     return road_map.signs_at(int(signs)).structure == "tunnel"
 
 

@@ -87,9 +87,10 @@ def stated_effect(record: Element, site: Element, is_narrowed: bool) -> Event | 
         return effects.no_effect(effects.SOME_VEHICLES)
     lanes = _lanes(site)
     is_beside_the_road = any(named and named <= _NOT_FOR_CARS for named in (lanes, set(texts(site, "carriageway"))))
-    if is_beside_the_road:
-        kinds -= _CLOSURES | _LANE_CLOSURES
     restricted, usable = (_count(record, site, f"numberOf{name}") for name in ("LanesRestricted", "OperationalLanes"))
+    # The Netherlands name only the shoulder where it is one of several lanes that are closed.
+    if is_beside_the_road := is_beside_the_road and not (lanes and (restricted or 0) > len(lanes)):
+        kinds -= _CLOSURES | _LANE_CLOSURES
     if restricted == 0:
         kinds -= _LANE_CLOSURES  # Only the hard shoulder is closed.
     elif restricted and not is_beside_the_road:
