@@ -20,7 +20,7 @@ _ZONE_OFFSETS_H |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT"
 _ZONE_OFFSETS_H |= {"MEZ": 1, "MESZ": 2}
 _GERMAN_MONTHS = "januar|j[aä]nner februar m[aä]e?rz|mrz april mai juni juli august september okt(ober)? november"
 # Applied in order, to leave what dateutil reads.
-_RESPELLINGS = [
+_RESPELLINGS: list[tuple[re.Pattern[str], str]] = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         *(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from sve_rag.graph.geometry import E7
 from sve_rag.graph.layout import Boxes, Junctions, Links, NodePairs, Places, Segments, Texts, Turns, Ways
+from sve_rag.graph.place_index import NO_FACTS, NO_WORDS, PlaceFacts, PlaceWords
 from sve_rag.graph.signs import Signs
 from sve_rag.solver.hierarchy import Hierarchy
 
@@ -44,6 +45,8 @@ class RoadMap:
     exit_numbers: Texts
     place_keys: Texts
     place_labels: Texts
+    place_facts: PlaceFacts = NO_FACTS
+    place_words: PlaceWords = NO_WORDS
     path: Path | None = field(default=None, kw_only=True)
 
     @cached_property

@@ -1,7 +1,7 @@
 """The three tools: their names, descriptions, arguments and results. Every adapter goes through `run_tool`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -80,7 +80,7 @@ def _find_place(setting: Setting, asked: FindPlaceArguments) -> ToolResult:
     places = find_places(setting.network, asked.query)
     text = for_model(fill("places", setting.language, setting.folder, places=places, query=asked.query))
     summary = PlacesSummary.of(places, text.partition("\n")[0].removeprefix("answer: ")).model_dump()
-    return ToolResult(text, {"places": [asdict(place) for place in places]}, summary)
+    return ToolResult(text, {"places": [place.to_dict() for place in places]}, summary)
 
 
 EXPLAIN_ROUTE = Tool(

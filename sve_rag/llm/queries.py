@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from sve_rag.errors import InputError, PlaceError
 from sve_rag.llm.arguments import TripArguments, describe_faults
-from sve_rag.names.places import Place, resolve
+from sve_rag.names.places import Place, resolve_trip
 from sve_rag.network import RoadNetwork, road_map_of
 from sve_rag.text import clean, quoted
 
@@ -26,7 +26,8 @@ def find_trip(network: RoadNetwork, query: str) -> tuple[Place, Place]:
     road_map, errors = road_map_of(network), []
     for origin, destination in _readings(query):
         try:
-            return resolve(road_map, origin), resolve(road_map, destination)
+            start, end = resolve_trip(road_map, (origin, destination))
+            return start, end
         except PlaceError as error:
             errors.append(error)
         if len(errors) == _MAX_TRIES:

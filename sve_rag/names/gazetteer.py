@@ -1,23 +1,36 @@
-"""Find the entries of the name index that a name means, forgiving abbreviations, omissions and a typo."""
+"""Find the keys of the name index that a name means, and read their entries."""
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice, product
 
 import numpy as np
-from rapidfuzz import fuzz, process
+from rapidfuzz import fuzz
 from rapidfuzz.distance import OSA
 
-from sve_rag.arrays import Ints, ranges
+from sve_rag.arrays import Floats, Ints, Longs, ranges
+from sve_rag.graph.geometry import coordinates
 from sve_rag.graph.layout import PlaceKind
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.spelling import OPTIONAL_WORDS, name_key, respelled_key
+from sve_rag.names.vocabulary import JOINING_WORDS, PUBLIC_CATEGORIES
+from sve_rag.names.words import INITIALS_MARK, WordIndex, index_words
 
+Kinds = frozenset[PlaceKind]
+
+ALL_KINDS = frozenset(PlaceKind)
+ROADS = frozenset({PlaceKind.ROAD})
+TOWNS = frozenset({PlaceKind.TOWN, PlaceKind.DISTRICT})
 _HOUSE_NUMBER_FIRST = re.compile(r"(\d+(?: [a-d](?= ))?) (.+)")
-_ROUTE_NUMBER = re.compile(r"(?:(?:hwy|route|fwy) )?(\d+)")
+_ROUTE_NUMBER = re.compile(r"(?:(?:hwy|route|rte|rt|fwy) )?(\d+)")
 _MIN_TYPO_CHARS = 5
 _TWO_TYPO_CHARS = 14
-_MIN_SIMILARITY = 60
+_MAX_WORDS = 12
+_MAX_SPELLINGS = 200
+_MAX_COMPARED = 500
+_MIN_SIMILARITY = 58
 
 
 class Gazetteer:
@@ -25,92 +38,170 @@ class Gazetteer:
 
     def __init__(self, road_map: RoadMap) -> None:
         self._map = road_map
-        self._all_keys: list[str] | None = None
+        self.has_facts = len(road_map.place_facts.category) > 0
 
-    def keys(self, name: str, kinds: frozenset[int] = frozenset(PlaceKind), *, loosely: bool = True) -> list[int]:
-        """Return the keys that fit `name` best and have an entry of one of `kinds`."""
-        key = name_key(name)
-        forms = [key] if key else []
-        if address := _HOUSE_NUMBER_FIRST.fullmatch(key):
-            forms.append(f"{address[2]} {address[1]}")
-        if route := _ROUTE_NUMBER.fullmatch(key):
-            forms.append(route[1])
-        searches: list[Callable[[str], Iterator[int]]] = [self._exact]
-        if loosely:
-            forms += [respelled for form in forms if (respelled := respelled_key(form)) != form]
-            searches += [self._completed, self._corrected]
-        for search in searches:
-            for form in forms:
-                if found := [index for index in search(form) if len(self.entries([index], kinds))]:
-                    return found
+    @cached_property
+    def _words(self) -> WordIndex:
+        stored = self._map.place_words
+        return WordIndex(stored if len(stored.first_key) else index_words(self._map.place_keys.all()))
+
+    def exact(self, key: str, kinds: Kinds = ALL_KINDS) -> list[int]:
+        """Each search returns only keys that have an entry of one of `kinds`."""
+        count = len(self._map.place_keys.first) - 1
+        for form in _forms(key):
+            index = bisect_left(range(count), form, key=self.key_text)
+            if index < count and self.key_text(index) == form and self.entries([index], kinds):
+                return [index]
         return []
 
-    def entries(self, keys: list[int], kinds: frozenset[int]) -> list[int]:
-        first, kind = self._map.places.first_entry, self._map.places.kind
-        return [entry for key in keys for entry in range(first[key], first[key + 1]) if int(kind[entry]) in kinds]
+    def holding(self, words: Iterable[str], kinds: Kinds = ALL_KINDS) -> list[int]:
+        return self._of_kinds(self._words.holding(words), kinds)
 
-    def similar_keys(self, name: str, limit: int) -> list[int]:
-        """Return keys that the user may have meant: those that hold every word, then those spelt alike."""
-        key = name_key(name)
-        if not key:
+    def completed(self, key: str, kinds: Kinds = ALL_KINDS) -> list[int]:
+        """Keys that only add words which people leave out: "barbur" for "sw barbur blvd", "520" for "sr 520"."""
+        if number := _ROUTE_NUMBER.fullmatch(key):
+            ref = re.compile(rf"[a-z]{{1,3}} {number[1]}")
+            return [index for index in self.holding([number[1]], kinds & ROADS) if ref.fullmatch(self.key_text(index))]
+        words = set(key.split())
+        holding = self.holding(words, kinds) if words - OPTIONAL_WORDS else []
+        return [index for index in holding if set(self.key_text(index).split()) - words <= OPTIONAL_WORDS]
+
+    def by_initials(self, text: str, kinds: Kinds) -> list[int]:
+        letters = text.replace(".", "").removeprefix("the ").strip()
+        return self.holding([INITIALS_MARK + letters.lower()], kinds) if letters.isalpha() else []
+
+    def corrections(self, key: str) -> Iterator[list[str]]:
+        """Yield the keys one typo away, then two. Another number or abbreviation, as in "NW" or "Ct", is no typo."""
+        words = key.split()
+        if len(key) < _MIN_TYPO_CHARS or len(words) > _MAX_WORDS:
+            return
+        if (respelled := respelled_key(key)) != key:
+            yield [respelled]
+        most = 1 + (len(key) >= _TWO_TYPO_CHARS)
+        for typed in dict.fromkeys([key, respelled]):
+            spellings = [*self._other_words(typed.split(), most), *self._other_spaces(typed.split())]
+            for typo_count in range(1, most + 1):
+                yield [other for other in spellings if OSA.distance(typed, other) == typo_count]
+
+    def similar_keys(self, key: str, kinds: Kinds, limit: int) -> list[int]:
+        """Return the keys that share the rarest words with this one, or words like them, the most alike first."""
+        words = [word for word in key.split()[:_MAX_WORDS] if word not in JOINING_WORDS]
+        telling = [word for word in words if word not in OPTIONAL_WORDS and not word.isdigit()] or words
+        if not (each := [held for held in map(self._holders_of_like, telling) if len(held)]):
             return []
-        holding = sorted(self._holding(key), key=lambda index: len(self._keys()[index]))
-        alike = process.extract(key, self._keys(), scorer=fuzz.ratio, limit=limit, score_cutoff=_MIN_SIMILARITY)
-        return list(dict.fromkeys([*holding[:limit], *(index for _, _, index in alike)]))[:limit]
+        keys, inverse = np.unique(np.concatenate(each), return_inverse=True)
+        rarity = np.bincount(inverse, np.concatenate([np.full(len(held), 1 / np.log(2 + len(held))) for held in each]))
+        first = self._map.place_keys.first
+        order = np.lexsort((first[keys + 1] - first[keys], -rarity))
+        pool = self._of_kinds(keys[order[: 20 * _MAX_COMPARED]], kinds)[:_MAX_COMPARED]
+        alike = sorted((-_likeness(key, self.key_text(index)), index) for index in pool)
+        return [index for unlikeness, index in alike[:limit] if -unlikeness >= _MIN_SIMILARITY]
+
+    def entries(self, keys: Iterable[int], kinds: Kinds = ALL_KINDS) -> list[int]:
+        first, kind = self._map.places.first_entry, self._map.places.kind
+        return [entry for key in keys for entry in range(first[key], first[key + 1]) if kind.item(entry) in kinds]
+
+    def of_category(self, category: str) -> Longs:
+        """The entries of a category, once for each of their names."""
+        return np.flatnonzero(self._map.place_facts.category == self._categories.get(category, -1))
 
     def key_text(self, key: int) -> str:
         return self._map.place_keys.at(key)
 
-    def label(self, entry: int, key: int) -> str:
-        """Return the entry's name as the map spells it; for a road, the one of its names that has this key."""
+    def key_of(self, entry: int) -> int:
+        return int(self._map.places.first_entry.searchsorted(np.int32(entry), "right")) - 1
+
+    def kind(self, entry: int) -> PlaceKind:
+        return PlaceKind(self._map.places.kind.item(entry))
+
+    def label(self, entry: int) -> str:
+        """Return the entry's name as the map spells it; for a road, the one of its names that has the entry's key."""
         text = int(self._map.places.text[entry])
-        if self._map.places.kind[entry] != PlaceKind.ROAD:
+        if self.kind(entry) != PlaceKind.ROAD:
             return self._map.place_labels.at(text)
-        names, wanted = self._map.signs_at(text).all_names, self.key_text(key)
+        names, wanted = self._map.signs_at(text).all_names, self.key_text(self.key_of(entry))
         return next((name for name in names if name_key(name) == wanted), names[0])
+
+    def category(self, entry: int) -> str:
+        return self._map.place_labels.at(self._map.place_facts.category[entry]) if self.has_facts else ""
+
+    def is_major(self, entry: int) -> bool:
+        return self.has_facts and bool(self._map.place_facts.is_major[entry])
+
+    def standing(self, entry: int) -> int:
+        """How well known it is likely to be: 0 for a stop, 1 for a shop, 2 for a station, 3 for a major station."""
+        kind = self.kind(entry)
+        if kind in (PlaceKind.STOP, PlaceKind.CAR_FREE_ROAD):
+            return 0
+        return 1 + (kind in TOWNS or self.category(entry) in PUBLIC_CATEGORIES) + self.is_major(entry)
+
+    def points(self, entries: list[int] | Longs) -> Floats:
+        """Where entries lie, unless they are roads."""
+        return np.column_stack(coordinates(self._map.places, entries))
 
     def road_ways(self, entries: list[int]) -> Ints:
         ways, signs = self._map.ways, self._map.places.text[entries]
         return np.unique(ways.by_signs[ranges(ways.first_by_signs[signs], ways.first_by_signs[signs + 1])])
 
-    def _keys(self) -> list[str]:
-        if self._all_keys is None:
-            self._all_keys = self._map.place_keys.all()
-        return self._all_keys
+    @cached_property
+    def _categories(self) -> dict[str, int]:
+        return {self._map.place_labels.at(text): text for text in np.unique(self._map.place_facts.category).tolist()}
 
-    def _exact(self, key: str) -> Iterator[int]:
-        count = len(self._map.place_keys.first) - 1
-        index = bisect_left(range(count), key, key=self.key_text)
-        if index < count and self.key_text(index) == key:
-            yield index
+    def _of_kinds(self, keys: Ints, kinds: Kinds) -> list[int]:
+        first = self._map.places.first_entry
+        wanted = np.array([kind in kinds for kind in PlaceKind])[
+            self._map.places.kind[ranges(first[keys], first[keys + 1])]
+        ]
+        return list(dict.fromkeys(np.repeat(keys, first[keys + 1] - first[keys])[wanted].tolist()))
 
-    def _holding(self, key: str) -> Iterator[int]:
-        words = key.split()
-        longest = max(words, key=len)
-        for index, other in enumerate(self._keys()):
-            if longest in other and all(word in (other.split() if word.isascii() else other) for word in words):
-                yield index
+    def _other_words(self, words: list[str], most: int) -> Iterator[str]:
+        """Where the map lacks a word, the typo is in that one."""
+        unknown = [word for word in words if not len(self._words.holders(word))]
+        choices = []
+        for word in words:
+            may_vary = not _is_fixed(word) and (word in unknown or not unknown)
+            others = self._words.alike(word, most if unknown else 1) if may_vary else []
+            choices.append([word] * (word not in unknown) + [other for other in others if not _is_fixed(other)])
+        if unknown:
+            return map(" ".join, islice(product(*choices), _MAX_SPELLINGS))
+        return (" ".join([*words[:at], other, *words[at + 1 :]]) for at, own in enumerate(choices) for other in own[1:])
 
-    def _completed(self, key: str) -> Iterator[int]:
-        """Keys that only add words which people leave out: "barbur" for "sw barbur blvd", "520" for "sr 520"."""
-        if number := _ROUTE_NUMBER.fullmatch(key):
-            ref = re.compile(rf"[a-z]{{1,3}} {number[1]}")
-            yield from (index for index in self._holding(number[1]) if ref.fullmatch(self._keys()[index]))
-        elif (words := set(key.split())) - OPTIONAL_WORDS:
-            yield from (i for i in self._holding(key) if set(self._keys()[i].split()) ^ words <= OPTIONAL_WORDS)
+    def _other_spaces(self, words: list[str]) -> Iterator[str]:
+        for at, word in enumerate(words):
+            splits = [([word[:cut], word[cut:]], 1) for cut in range(3, len(word) - 2)]
+            joins = [
+                ([word + after], 2) for after in words[at + 1 : at + 2] if not (_is_fixed(word) or after.isdigit())
+            ]
+            for typed, count in splits + joins:
+                parts = name_key(" ".join(typed)).split()
+                if all(len(self._words.holders(part)) for part in parts):
+                    yield " ".join([*words[:at], *parts, *words[at + count :]])
 
-    def _corrected(self, key: str) -> Iterator[int]:
-        """The nearest keys in spelling. Another number or abbreviation, as in "NW", "Ct" or "SR", is no typo."""
-        if len(key) < _MIN_TYPO_CHARS:
-            return
-        most = 1 + (len(key) >= _TWO_TYPO_CHARS)
-        near = process.extract(key, self._keys(), scorer=OSA.distance, score_cutoff=most, limit=50)
-        near = [match for match in near if _fixed_words(match[0]) == _fixed_words(key)]
-        yield from (index for _, distance, index in near if distance == near[0][1])
+    def _holders_of_like(self, word: str) -> Ints:
+        like = [word, *self._words.compounds(word)] if len(word) >= _MIN_TYPO_CHARS or not word.isascii() else [word]
+        if len(word) >= _MIN_TYPO_CHARS - 1 and not len(self._words.holders(word)):
+            like += self._words.alike(word, 1 + (len(word) > _MIN_TYPO_CHARS + 1))
+        return np.concatenate([self._words.holders(other) for other in like])
 
 
-def _fixed_words(key: str) -> list[str]:
-    return [word for word in key.split() if word.isdigit() or (len(word) <= 2 and word.isascii())]
+def _forms(key: str) -> Iterator[str]:
+    """An address is stored with its number last, and some routes by their number alone."""
+    if key:
+        yield key
+    if address := _HOUSE_NUMBER_FIRST.fullmatch(key):
+        yield f"{address[2]} {address[1]}"
+    if route := _ROUTE_NUMBER.fullmatch(key):
+        yield route[1]
+
+
+def _is_fixed(word: str) -> bool:
+    return word.isdigit() or (len(word) <= 2 and word.isascii())
+
+
+def _likeness(typed: str, other: str) -> float:
+    """A name that holds all that was typed comes before one that is merely spelt alike."""
+    holds_all = all(word in other for word in typed.split())
+    return (fuzz.ratio(typed, other) + (100 if holds_all else fuzz.token_set_ratio(typed, other))) / 2
 
 
 def gazetteer(road_map: RoadMap) -> Gazetteer:

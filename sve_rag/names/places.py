@@ -1,232 +1,146 @@
 """Resolve what a user calls a place to one point, or list what it could be."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sve_rag.arrays import Floats
 from sve_rag.errors import PlaceError
-from sve_rag.graph.geometry import coordinates, end_coordinates, shape
-from sve_rag.graph.ids import link_of
-from sve_rag.graph.layout import PlaceKind
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.ground import distance_m, east_north_m
-from sve_rag.names.gazetteer import gazetteer
-from sve_rag.names.named_roads import MAX_CANDIDATES, NamedRoad, ambiguous, crossings, find_road, road_segments, unknown
-from sve_rag.names.typed_points import as_point, off_map, parse_point
+from sve_rag.names.locating import SAME_PLACE_M
+from sve_rag.names.named_roads import find_road
+from sve_rag.names.nearness import Near, gaps_m, stands_out, trip_points
+from sve_rag.names.place import Place
+from sve_rag.names.readings import Reading, centre_of, exact_readings, loose_readings, similar_places
+from sve_rag.names.refusals import MAX_CANDIDATES, ambiguous, place_offers, unknown, with_town
+from sve_rag.names.road_shapes import midpoint
+from sve_rag.names.towns import Town, towns
+from sve_rag.names.typed_points import MAX_QUERY_CHARS, as_point, off_map, parse_pinned, parse_point
+from sve_rag.names.vocabulary import CENTRE_WORDS, bare_key
 from sve_rag.text import clean, quoted
 
+__all__ = ["Place", "PlaceLike", "candidates", "resolve", "resolve_trip"]
+
 PlaceLike = str | Sequence[float]
-Kind = Literal["point", "town", "district", "road", "address", "landmark", "car_free_road", "stop", "intersection"]
 
-_MAX_QUERY_CHARS = 300
-_SAME_PLACE_M = 400.0
-_SAME_ROAD_M = 800.0
-_SAME_TOWN_M = 3000.0
 _MAX_FROM_TOWN_M = 15_000.0
-_PINNED = re.compile(r"(.*\S)\s*\((-?\d+\.\d+), ?(-?\d+\.\d+)\)")
-_CROSSING = re.compile(r"\s*[&@/]\s*|\s+(?:and|at|und|ecke|x)\s+", re.IGNORECASE)
-_NUMBER_FIRST = re.compile(r"\d+[a-zA-Z]?\s")
-_TOWNS = frozenset({PlaceKind.TOWN, PlaceKind.DISTRICT})
-_ALL_KINDS = frozenset(PlaceKind)
+_SLACK_M = 300.0
+_CLEARLY_NEARER_NAMESAKE = 2.0
+_CLEARLY_NEARER_OF_SORT = 1.3
+_PULL_OF_MAJOR = 3.0
+_IN_EVERY_TOWN = ("road", "address", "intersection", "car_free_road")
 
 
-@dataclass(frozen=True)
-class Place:
-    """What a name or a pair of coordinates resolved to. `name` is the map's spelling, or None for a bare point."""
-
-    name: str | None
-    lat: float
-    lon: float
-    kind: Kind = "point"
-
-    def __str__(self) -> str:
-        """A text that resolves to this place again."""
-        point = f"{self.lat:.6f},{self.lon:.6f}"
-        return f"{self.name} ({point})" if self.name else point
-
-
-def resolve(road_map: RoadMap, place: PlaceLike | Place) -> Place:
-    """Return the one place that `place` means, or raise `PlaceError` with candidates."""
+def resolve(road_map: RoadMap, place: PlaceLike | Place, near: Near = None) -> Place:
+    """Return the one place that `place` means, or raise `PlaceError` with candidates. `near` settles namesakes."""
     if isinstance(place, Place):
         return place
     if not isinstance(place, str):
         return _checked(road_map, Place(None, *as_point(place)))
-    found = _meanings(road_map, place)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise ambiguous(place, [str(_with_town(road_map, other)) for other in found[:MAX_CANDIDATES]], len(found))
-    raise unknown("place", place, [str(other) for other in _similar(road_map, place, MAX_CANDIDATES)])
+    text = clean(place, MAX_QUERY_CHARS)
+    reading = _read(road_map, text)
+    places, is_clear = _ranked(road_map, reading, trip_points(near))
+    if not places:
+        offers = reading.places or similar_places(road_map, text.split(",")[0], MAX_CANDIDATES)
+        raise unknown(road_map, "place", text, place_offers(road_map, offers), " near this trip" * bool(reading.places))
+    if not is_clear:
+        raise ambiguous(text, place_offers(road_map, places), len(places))
+    if len(reading.places) > 1 and not reading.sort:
+        return replace(with_town(road_map, places[0]), typed=text)
+    return places[0] if reading.is_exact else replace(places[0], typed=text)
+
+
+def resolve_trip(road_map: RoadMap, places: Sequence[PlaceLike | Place]) -> list[Place]:
+    """Resolve an origin, any stops and a destination. Those that are plain settle the others, the ends first."""
+    found: dict[int, Place] = {}
+    for position, place in enumerate(places):
+        try:
+            found[position] = resolve(road_map, place)
+        except PlaceError:
+            if position == len(places) - 1 and not found:
+                return [resolve(road_map, other) for other in places]
+    for position in sorted(range(len(places)), key=lambda position: 0 < position < len(places) - 1):
+        before = [found[other] for other in sorted(found) if other < position][-1:]
+        after = [found[other] for other in sorted(found) if other > position][:1]
+        if position not in found or found[position].typed:
+            found[position] = resolve(road_map, places[position], before + after)
+    return [found[position] for position in range(len(places))]
 
 
 def candidates(road_map: RoadMap, query: str, limit: int) -> list[Place]:
     """Return the places that `query` means, or else those with similar names."""
-    found = _meanings(road_map, query)
+    text = clean(query, MAX_QUERY_CHARS)
+    reading = _read(road_map, text)
+    found = _ranked(road_map, reading, None)[0]
     if len(found) > 1:
-        return [_with_town(road_map, place) for place in found[:limit]]
-    return found or _similar(road_map, query, limit)
+        return [with_town(road_map, place) for place in found[:limit]]
+    if found and reading.is_exact:
+        return found
+    similar = similar_places(road_map, text.split(",")[0], limit)
+    return [*found, *(place for place in similar if not found or place.name != found[0].name)][:limit]
 
 
 def _checked(road_map: RoadMap, place: Place) -> Place:
     if abs(place.lat) > 90 or abs(place.lon) > 180:
-        raise off_map(road_map, (place.lat, place.lon), abs(place.lon) <= 90 and abs(place.lat) <= 180)
+        raise off_map(road_map, place.point, abs(place.lon) <= 90 and abs(place.lat) <= 180)
     return place
 
 
-def _meanings(road_map: RoadMap, query: str) -> list[Place]:
-    text = clean(query, _MAX_QUERY_CHARS)
+def _read(road_map: RoadMap, text: str) -> Reading:
+    """An exact name wins over a loose one. What follows a comma is part of the name if it can be, or else a town."""
     if not text:
         raise PlaceError('The place is empty. Give a name, an address, "A St & B Ave" or "lat,lon".')
     if point := parse_point(text):
-        return [_checked(road_map, Place(None, *point))]
-    if pinned := _PINNED.fullmatch(text):
-        return [_checked(road_map, Place(clean(pinned[1]), float(pinned[2]), float(pinned[3])))]
+        return Reading([_checked(road_map, Place(None, *point))], True)
+    if pinned := parse_pinned(text):
+        return Reading([_checked(road_map, Place(clean(pinned[0]), *pinned[1]))], True)
     parts = [part.strip() for part in text.split(",")][:6]
-    for loosely in (False, True):
+    for readings in (exact_readings, loose_readings):
         for count in range(len(parts), 0, -1):
-            if found := _named(road_map, " ".join(parts[:count]), loosely):
-                return _in_town(road_map, found, parts[count:])
-    return []
+            name, town = " ".join(parts[:count]), towns(road_map).qualifying(parts[count:])
+            if isinstance(town, Town) and bare_key(name) in CENTRE_WORDS:
+                return Reading(centre_of(road_map, town), True)
+            if readings is loose_readings and count > 1 and towns(road_map).qualifying(parts[count - 1 : count]):
+                continue
+            if found := next((reading for reading in readings(road_map, name) if reading.places or reading.sort), None):
+                return _in_town(road_map, found, name, town) if town and found.places else found
+    return Reading([])
 
 
-def _named(road_map: RoadMap, name: str, loosely: bool) -> list[Place]:
-    if keys := gazetteer(road_map).keys(name, loosely=loosely):
-        return [_ordered_as(name, place) for place in _places(road_map, keys)]
-    names = _CROSSING.split(name)
-    if len(names) != 2:
-        return []
-    one, other = (_roads(road_map, part, loosely) for part in names)
-    found = []
-    for first, second in ((first, second) for first in one for second in other):
-        points = crossings(road_map, first, second)
-        for cluster in _clusters(points, _SAME_PLACE_M):
-            found.append(Place(f"{first.name} & {second.name}", *_middle(points[cluster]), "intersection"))
-    if loosely and one and other and not found:
-        raise PlaceError(
-            f"{quoted(one[0].name)} and {quoted(other[0].name)} do not meet on the map. "
-            "Name another cross street, or one of them alone."
-        )
-    return found
+def _in_town(road_map: RoadMap, reading: Reading, name: str, town: Town | str) -> Reading:
+    """Another town's street is an error. A landmark outside the town, or in one unknown, is an inexact reading."""
+    known, places = towns(road_map), reading.places
+    points = np.array([place.point for place in places])
+    is_common = np.array([bool(reading.sort) or place.kind in _IN_EVERY_TOWN for place in places])
+    if isinstance(town, str):
+        kept = ~is_common | [len(places) == 1 and not known.around(places[0].point)]
+        reading = reading._replace(is_exact=False)
+    else:
+        away_m, kept = known.away_m(town, points), known.holds(town, points)
+        if not kept.any() and places[0].kind == "road" and (road := find_road(road_map, f"{name}, {town.name}")):
+            return reading._replace(places=[Place(road.name, *midpoint(road_map, road.ways), "road")])
+        if not kept.any():
+            kept = ~is_common & (away_m <= _MAX_FROM_TOWN_M)
+            reading = reading._replace(is_exact=False)
+        kept &= away_m <= 1.5 * away_m[kept].min(initial=np.inf) + SAME_PLACE_M
+    if not kept.any():
+        offers = places if isinstance(town, str) else [places[index] for index in away_m.argsort()]
+        where = f" in {quoted(town if isinstance(town, str) else town.name)}"
+        raise unknown(road_map, "place", name, place_offers(road_map, offers), where)
+    return reading._replace(places=[place for place, is_kept in zip(places, kept, strict=True) if is_kept])
 
 
-def _ordered_as(typed: str, place: Place) -> Place:
-    """An address is stored with its number last, and is given back the way round that it was typed."""
-    if place.kind != "address" or not _NUMBER_FIRST.match(typed):
-        return place
-    street, _, number = (place.name or "").rpartition(" ")
-    return replace(place, name=f"{number} {street}")
-
-
-def _roads(road_map: RoadMap, name: str, loosely: bool) -> list[NamedRoad]:
-    """Every road that the name could mean: the cross street will tell them apart."""
-    try:
-        found = [find_road(road_map, name, loosely=loosely)]
-    except PlaceError as error:
-        found = [find_road(road_map, candidate, loosely=False) for candidate in error.candidates]
-    return [road for road in found if road]
-
-
-def _places(road_map: RoadMap, keys: list[int]) -> list[Place]:
-    """The earliest kind wins: a town outright, and any other over its namesakes nearby."""
-    index, table = gazetteer(road_map), road_map.places
-    pending = [(key, entry) for key in keys for entry in index.entries([key], _ALL_KINDS)]
-    found: list[Place] = []
-    while pending:
-        kind = PlaceKind(min(table.kind[entry] for _, entry in pending))
-        word: Any = kind.name.lower()
-        won = [(key, entry) for key, entry in pending if table.kind[entry] == kind]
-        for key in dict(won):
-            located = _located(road_map, [entry for own, entry in won if own == key], kind)
-            found += [Place(index.label(entry, key), *point, word) for entry, point in located]
-        pending = [pair for pair in pending if table.kind[pair[1]] != kind and kind not in _TOWNS]
-        if pending:
-            lat, lon = _points(road_map, [entry for _, entry in won], kind).T
-            pending = [p for p in pending if distance_m(*coordinates(table, p[1]), lat, lon).min() > _SAME_TOWN_M]
-    return list(dict.fromkeys(found))
-
-
-def _points(road_map: RoadMap, entries: list[int], kind: PlaceKind) -> Floats:
-    """Where entries lie. A road gives both ends of each of its links."""
-    if kind != PlaceKind.ROAD:
-        return np.column_stack(coordinates(road_map.places, entries))
-    return end_coordinates(road_map.links, road_segments(road_map, gazetteer(road_map).road_ways(entries)))
-
-
-def _located(road_map: RoadMap, entries: list[int], kind: PlaceKind) -> Iterator[tuple[int, tuple[float, float]]]:
-    """Yield an entry and a point for each separate place among entries of one name."""
-    if kind != PlaceKind.ROAD:
-        points = _points(road_map, entries, kind)
-        for cluster in _clusters(points, _SAME_TOWN_M if kind == PlaceKind.TOWN else _SAME_PLACE_M):
-            yield entries[cluster[0]], _middle(points[cluster])
-        return
-    segments = road_segments(road_map, gazetteer(road_map).road_ways(entries))
-    points = end_coordinates(road_map.links, segments)
-    for cluster in _clusters(points, _SAME_ROAD_M, paired=True):
-        segment = int(segments[cluster[_central(points[cluster])]])
-        halfway_m = float(road_map.links.length_m[link_of(segment)]) / 2
-        yield entries[0], _middle(shape(road_map.links, segment, halfway_m, halfway_m))
-
-
-def _clusters(points: Floats, gap_m: float, *, paired: bool = False) -> list[Any]:
-    """Group points that lie in a chain of gaps below `gap_m`, largest group first. Pairs are (0, 1), (2, 3)..."""
-    if len(points) < 2:
-        return [np.arange(1)] * len(points)
-    from scipy.cluster.hierarchy import DisjointSet
-    from scipy.spatial import KDTree
-
-    groups = DisjointSet(range(len(points)))
-    # One point stands for each small cell, which bounds the number of near pairs.
-    metres = np.column_stack(east_north_m(*points[0], *points.T))
-    _, chosen, cell = np.unique(metres // (gap_m / 4), axis=0, return_index=True, return_inverse=True)
-    pairs = [*enumerate(chosen[cell.ravel()].tolist())]
-    pairs += chosen[KDTree(metres[chosen]).query_pairs(gap_m, output_type="ndarray")].tolist()
-    pairs += [(point, point + 1) for point in range(0, len(points) * paired, 2)]
-    for one, other in pairs:
-        groups.merge(one, other)
-    return sorted((np.array(sorted(group)) for group in groups.subsets()), key=lambda group: (-len(group), group[0]))
-
-
-def _central(points: Floats) -> int:
-    return int(distance_m(*points.mean(axis=0), *points.T).argmin())
-
-
-def _middle(points: Floats) -> tuple[float, float]:
-    lat, lon = points[_central(points)].tolist()
-    return round(lat, 7), round(lon, 7)
-
-
-def _in_town(road_map: RoadMap, found: list[Place], qualifiers: list[str]) -> list[Place]:
-    """Keep the places in the first town or district named. A state or postcode is not on the map to check."""
-    index = gazetteer(road_map)
-    for qualifier in qualifiers:
-        if keys := index.keys(re.sub(r"\d{4,}", "", qualifier), _TOWNS, loosely=False):
-            lat, lon = coordinates(road_map.places, index.entries(keys, _TOWNS))
-            away_m = [float(distance_m(place.lat, place.lon, lat, lon).min()) for place in found]
-            most_m = min(_MAX_FROM_TOWN_M, 1.5 * min(away_m) + _SAME_PLACE_M)
-            return [place for place, gap_m in zip(found, away_m, strict=True) if gap_m <= most_m]
-    return found
-
-
-def _towns(road_map: RoadMap) -> Any:
-    return np.flatnonzero(road_map.places.kind <= PlaceKind.DISTRICT)
-
-
-def _with_town(road_map: RoadMap, place: Place) -> Place:
-    towns = road_map.helper(_towns)
-    away_m = distance_m(place.lat, place.lon, *coordinates(road_map.places, towns))
-    if not len(towns) or away_m.min() > _SAME_TOWN_M:
-        return place
-    town = road_map.place_labels.at(road_map.places.text[towns[away_m.argmin()]])
-    return place if town == place.name else replace(place, name=clean(f"{place.name}, {town}"))
-
-
-def _similar(road_map: RoadMap, query: str, limit: int) -> list[Place]:
-    index, name = gazetteer(road_map), clean(query, _MAX_QUERY_CHARS).split(",")[0]
-    # For a house number that the map lacks, the street itself is the best offer.
-    street = re.sub(r"^\d+\w?\s+|\s+\d+\s?\w?$", "", name)
-    keys = [*(index.keys(street) if street != name else []), *index.similar_keys(name, limit)]
-    return list(dict.fromkeys(_ordered_as(name, _places(road_map, [key])[0]) for key in keys))[:limit]
+def _ranked(road_map: RoadMap, reading: Reading, trip: Floats | None) -> tuple[list[Place], bool]:
+    """Return the places that could be meant, the likeliest first, and whether that one is clearly it."""
+    places, sort = reading.places, reading.sort
+    if not places or (len(places) == 1 and (trip is None or not sort)):
+        return places, True
+    pull = np.array([_PULL_OF_MAJOR if place.is_major else 1.0 for place in places])
+    if trip is None:
+        return [places[index] for index in np.argsort(-pull, kind="stable")], False
+    away_m = gaps_m(np.array([place.point for place in places]), trip).min(axis=1)
+    remoteness = (away_m + _SLACK_M) / pull
+    order = [index for index in remoteness.argsort(kind="stable") if not sort or away_m[index] <= sort.reach_m]
+    ratio = _CLEARLY_NEARER_NAMESAKE if not sort else 1 if sort.any_will_do else _CLEARLY_NEARER_OF_SORT
+    return [places[index] for index in order], bool(order) and stands_out(remoteness[order].tolist(), ratio)

@@ -30,7 +30,8 @@ _WORDS |= {"eighth": "8", "ninth": "9", "tenth": "10"}
 _SHORT = {_UMLAUT_SPELLING.sub("", word): short for word, short in (_COMPASS | _STREET_TYPES | _WORDS).items()}
 
 COMPASS_WORDS = frozenset(_COMPASS.values())
-OPTIONAL_WORDS = COMPASS_WORDS | {*_STREET_TYPES.values(), "str", "de", "da", "do", "di"}
+STREET_WORDS = frozenset({*_STREET_TYPES.values(), "str"})
+OPTIONAL_WORDS = COMPASS_WORDS | STREET_WORDS | {"de", "da", "do", "di"}
 """Words of a key that people often leave out."""
 
 

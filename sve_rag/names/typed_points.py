@@ -10,6 +10,8 @@ from sve_rag.ground import Point
 from sve_rag.text import quoted
 
 MAX_SNAP_M = 3000.0
+MAX_QUERY_CHARS = 300
+_PINNED = re.compile(r"(.*\S)\s*\((-?\d+\.\d+), ?(-?\d+\.\d+)\)")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = rf"([+-]?{_NUMBER})\s*(?:[°º]\s*(?:({_NUMBER})\s*['′]\s*(?:({_NUMBER})\s*(?:[\"″]|''))?)?)?"
 _BETWEEN = r"(?:\s*[,;/]\s*|\s+)"
@@ -35,6 +37,11 @@ def parse_point(text: str) -> Point | None:
     else:
         return None
     return (second, first) if lon_first else (first, second)
+
+
+def parse_pinned(text: str) -> tuple[str, Point] | None:
+    """Read "name (lat,lon)", which is how a candidate is offered."""
+    return (found[1], (float(found[2]), float(found[3]))) if (found := _PINNED.fullmatch(text)) else None
 
 
 def as_point(value: Any) -> Point:

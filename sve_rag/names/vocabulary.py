@@ -82,6 +82,11 @@ SORTS = _by_key(
         "electrolinera, borne de recharge",
     }
 )
+PUBLIC_CATEGORIES = frozenset(
+    {"airport", "airport terminal", "station", "subway station", "bus station", "ferry terminal", "hospital", "mall"}
+    | {"university", "college", "zoo", "aquarium", "stadium", "museum", "castle", "attraction", "theme park", "park"}
+)
+"""What a whole town knows, and so may call by part of its name."""
 _CLASS_PHRASES: dict[RoadClass, str] = {
     "tolls": "toll, tolls, tollway, tollways, turnpike, turnpikes, Maut, Mautstraße, Mautstraßen, Mautstrecken, "
     "mautpflichtige Straßen, peaje, peajes, autopistas de peaje, carreteras de peaje, péage, péages, routes à péage",
@@ -95,7 +100,7 @@ _CLASS_PHRASES: dict[RoadClass, str] = {
     "tunnels": "tunnel, tunnels, Tunneln, túnel, túneles",
     "bridges": "bridge, bridges, Brücke, Brücken, puente, puentes, pont, ponts",
 }
-ROAD_CLASSES = _by_key(_CLASS_PHRASES)
+_ROAD_CLASSES = _by_key(_CLASS_PHRASES)
 _HEADING_PHRASES: dict[Heading, str] = {
     "north": "north, Nord, Norden, norte",
     "east": "east, Ost, Osten, este, est",
@@ -114,6 +119,10 @@ _STATES = (
     "WV West Virginia, WI Wisconsin, WY Wyoming"
 )
 STATES = {state[:2]: state[3:] for state in _STATES.split(", ")}
+_NEGATION = re.compile(
+    r"^\s*(?:no|not|avoid|without|keine?n?|ohne|nicht|sin|sans|pas)\s+(?:(?:through|via|over|durch|über|por|par|de)\s+)?",
+    re.IGNORECASE,
+)
 _ELIDED_ARTICLE = re.compile(r"^\s*l['’]", re.IGNORECASE)
 
 
@@ -123,6 +132,17 @@ def bare_key(text: str) -> str:
     while len(words) > 1 and not words[1].isdigit() and (words[0] in ARTICLES or words[0] in ("nearest", "closest")):
         del words[0]
     return " ".join(words)
+
+
+def road_class(text: str, *, bare: bool = False) -> RoadClass | None:
+    """Read "the highway" or "Autobahn", and unless `bare` also "toll roads", which could be a road's name."""
+    key = bare_key(text.replace("_", " "))
+    return _ROAD_CLASSES.get(key if bare or key in _ROAD_CLASSES else re.sub(r" (?:rd|roads|routes?)$", "", key))
+
+
+def without_negation(text: str) -> str:
+    """Take "tolls" from "no tolls", and "Laxey" from "not through Laxey"."""
+    return _NEGATION.sub("", text)
 
 
 def is_region(text: str) -> bool:

@@ -8,14 +8,11 @@ import numpy as np
 
 from sve_rag.arrays import Flags, Ints, Longs, first_of_groups, frozen
 from sve_rag.errors import MapError
-from sve_rag.graph.geometry import E7
 from sve_rag.graph.ids import opposite
 from sve_rag.graph.layout import (
     Junctions,
     Links,
     NodePairs,
-    PlaceKind,
-    Places,
     Segments,
     Singles,
     Texts,
@@ -26,12 +23,10 @@ from sve_rag.graph.layout import (
 )
 from sve_rag.graph.node_pairs import build_slots
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.graph.signs import Signs
 from sve_rag.graph.spatial import build_boxes
-from sve_rag.names.spelling import name_key
 from sve_rag.osm.extract import Extract, read_osm
-from sve_rag.osm.landmarks import Landmarks
 from sve_rag.osm.links import Cut, cut_links
+from sve_rag.osm.place_index import index_places
 from sve_rag.osm.profile import SIGNAL_MS
 from sve_rag.osm.reach import find_reach
 from sve_rag.osm.restrictions import Topology
@@ -74,7 +69,7 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
     progress("Ranking junctions for fast searches")
     hierarchy = _hierarchy(turns, segments, len(osm_node_id))
     progress("Indexing names and places")
-    places, place_keys, place_labels = _places(signs, extract.landmarks)
+    index = index_places(enumerate(signs), extract.landmarks)
     groups: tuple[Any, ...] = (
         turns,
         segments,
@@ -84,11 +79,13 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         hierarchy,
         build_boxes(links),
         NodePairs(build_slots(links)),
-        places,
+        index.places,
         Texts.of(sign.to_json() for sign in signs),
         Texts.of(extract.exits[node] for node in osm_node_id[junctions.exit_junction].tolist()),
-        place_keys,
-        place_labels,
+        index.place_keys,
+        index.place_labels,
+        index.place_facts,
+        index.place_words,
     )
     return RoadMap(*(type(group)(*map(frozen, group)) for group in groups))
 
@@ -143,19 +140,3 @@ def _hierarchy(turns: Turns, segments: Segments, junction_count: int) -> Hierarc
     entered = np.flatnonzero(cheapest_turn_ms < never)
     weight_ms = segments.time_ms[entered] + cheapest_turn_ms[entered]
     return contract(segments.end_junction[opposite(entered)], segments.end_junction[entered], weight_ms, junction_count)
-
-
-def _places(signs: list[Signs], landmarks: Landmarks) -> tuple[Places, Texts, Texts]:
-    entries: dict[str, list[tuple[int, int, int, int]]] = {}
-    for index, sign in enumerate(signs):
-        for key in {name_key(name) for name in sign.all_names}:
-            entries.setdefault(key, []).append((PlaceKind.ROAD, index, 0, 0))
-    labels: dict[str, int] = {}
-    for label, kind, lat, lon, names in landmarks:
-        entry = (kind, labels.setdefault(label, len(labels)), round(lat * E7), round(lon * E7))
-        for key in {name_key(name) for name in names}:
-            entries.setdefault(key, []).append(entry)
-    keys = sorted(entries.keys() - {""})
-    kinds, *columns = np.array([entry for key in keys for entry in entries[key]], np.int32).reshape(-1, 4).T
-    first_entry = np.cumsum([0, *(len(entries[key]) for key in keys)]).astype(np.int32)
-    return Places(first_entry, kinds.astype(np.uint8), *columns), Texts.of(keys), Texts.of(labels)

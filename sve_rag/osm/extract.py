@@ -14,7 +14,7 @@ from osmium.osm import NODE, RELATION, WAY
 
 from sve_rag.errors import MapError
 from sve_rag.graph.signs import Signs
-from sve_rag.osm.landmarks import Landmarks
+from sve_rag.osm.landmarks import LANDMARK_KEYS, Landmarks
 from sve_rag.osm.profile import PROFILE_KEYS, WayProfile, blocks_cars, crossing_s, turn_restriction, way_profile
 from sve_rag.osm.sign_tags import is_sign_key, read_signs
 from sve_rag.text import clean
@@ -102,10 +102,10 @@ class _Reader:
 
     def read(self) -> None:
         self._progress("Reading nodes")
-        keys = KeyFilter("barrier", "highway", "name", "addr:housenumber", "type")
+        keys = KeyFilter("barrier", "highway", *LANDMARK_KEYS, "type")
         self._apply(NODE | RELATION, keys, node=self._node, relation=self._relation)
         self._progress("Reading roads")
-        self._apply(WAY, KeyFilter("highway", "route", "name", "addr:housenumber"), way=self._way)
+        self._apply(WAY, KeyFilter("highway", "route", *LANDMARK_KEYS), way=self._way)
         if self._outlined:
             self._apply(WAY, IdFilter(self._outlined), way=self._outline)
 
@@ -121,7 +121,7 @@ class _Reader:
             extract.signals.append(node.id)
         if tags.get("highway") == "motorway_junction" and "ref" in tags:
             extract.exits[node.id] = clean(tags["ref"].split(";")[0], 12)
-        if ("name" in tags or "addr:housenumber" in tags) and node.location.valid():
+        if not tags.keys().isdisjoint(LANDMARK_KEYS) and node.location.valid():
             extract.landmarks.add(tags, node.location.lat, node.location.lon)
 
     def _relation(self, relation: Any) -> None:
@@ -143,7 +143,7 @@ class _Reader:
         tags, extract = _tags(way), self.extract
         profile = self._profile_index(tuple([item for item in tags.items() if item[0] in PROFILE_KEYS]))
         if profile is None:
-            if "name" in tags or "addr:housenumber" in tags:
+            if not tags.keys().isdisjoint(LANDMARK_KEYS):
                 self._add_landmark(tags, way)
             return
         osm_node_ids = [node.ref for node in way.nodes]
@@ -162,10 +162,7 @@ class _Reader:
         self._add_landmark(self._outlined[way.id], way)
 
     def _add_landmark(self, tags: dict[str, str], way: Any) -> None:
-        lon_lat = [value for value in self._lon_lat(way) if value == value]
-        if lon_lat:
-            lons, lats = lon_lat[::2], lon_lat[1::2]
-            self.extract.landmarks.add(tags, (min(lats) + max(lats)) / 2, (min(lons) + max(lons)) / 2)
+        self.extract.landmarks.add_outline(tags, self._lon_lat(way))
 
     def _lon_lat(self, way: Any) -> "array[float]":
         try:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,9 +44,6 @@ class Landmarks:
         self._main_entrances: list[Point] = []
         self._terminals: list[tuple[float, Point]] = []
         self._postal: dict[tuple[str, str], list[Point]] = {}
-
-    def __iter__(self) -> Iterator[Any]:
-        return (landmark[:5] for landmark in self._found)
 
     def add(self, tags: Tags, lat: float, lon: float, radius_m: float = 0.0) -> Landmark | None:
         """Take what is of use from a node's tags. Return the named place, if it is one."""

@@ -44,12 +44,12 @@ class Answer:
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON types, without infinities or geometry."""
         return {
-            "origin": _place(self.origin),
-            "destination": _place(self.destination),
+            "origin": self.origin.to_dict(),
+            "destination": self.destination.to_dict(),
             "causes": [cause.to_dict() for cause in self.causes],
             "route": self.route and self.route.to_dict(),
             "stale_s": self.stale_s,
-            "via": [_place(stop) for stop in self.via],
+            "via": [stop.to_dict() for stop in self.via],
             "baseline": self.baseline,
             "caveats": [caveat.to_dict() for caveat in self.caveats],
         }
@@ -141,7 +141,3 @@ class Explanation(Answer):
 
 def _difference(one_s: float | None, other_s: float | None) -> float | None:
     return None if one_s is None or other_s is None else round(one_s - other_s, 3)
-
-
-def _place(place: Place) -> dict[str, Any]:
-    return {"name": place.name, "lat": place.lat, "lon": place.lon, "kind": place.kind}

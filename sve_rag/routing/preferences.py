@@ -5,62 +5,65 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sve_rag.errors import InputError, PlaceError
-from sve_rag.graph.layout import Trait
+from sve_rag.errors import InputError
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.names.named_roads import require_road
+from sve_rag.names.avoided import AVOIDABLE, find_avoided
+from sve_rag.names.nearness import Near
+from sve_rag.names.road_classes import TRAITS
+from sve_rag.names.vocabulary import RoadClass
 from sve_rag.routing.costs import Surcharges
 from sve_rag.text import clean, quoted
 
-PreferenceKind = Literal["tolls", "motorways", "ferries", "unpaved", "road", "penalty", "shortest"]
+PreferenceKind = RoadClass | Literal["road", "area", "penalty", "shortest"]
 Penalties = Mapping[str, Mapping[int, float]]
 """For each label, the factor of at least 1 by which the time on each OSM way is multiplied."""
 
 # Dear enough to be a last resort, yet finite, so that a trip can start or end on an avoided road.
 AVOIDED_FACTOR = 100.0
 MAX_PENALTY_FACTOR = 10_000.0
-_TRAITS: dict[PreferenceKind, Trait] = {
-    "tolls": Trait.TOLL,
-    "motorways": Trait.MOTORWAY,
-    "ferries": Trait.FERRY,
-    "unpaved": Trait.UNPAVED,
-}
-_SPELLINGS: dict[str, PreferenceKind] = {kind: kind for kind in _TRAITS} | {"ferry": "ferries", "toll": "tolls"}
-_SPELLINGS |= {"dirt": "unpaved", "gravel": "unpaved"}
-_SPELLINGS |= {word + plural: "motorways" for word in ("motorway", "highway", "freeway") for plural in ("", "s")}
 
 
 class Preference(NamedTuple):
-    """`name` is an avoided road's, or a penalty's label."""
+    """`name` is an avoided road's or town's, or a penalty's label."""
 
     kind: PreferenceKind
     name: str | None = None
 
 
 class Preferences(NamedTuple):
+    """`inexact` pairs what was typed with the name that it was taken for."""
+
     wishes: tuple[Preference, ...]
     surcharges: Surcharges
+    inexact: tuple[tuple[str, str], ...] = ()
 
 
-def read_preferences(road_map: RoadMap, avoid: str | Iterable[str] | None, penalties: Penalties | None) -> Preferences:
-    if not avoid and not penalties:
+def read_preferences(
+    road_map: RoadMap, avoid: str | Iterable[str] | None, penalties: Penalties | None, near: Near = None
+) -> Preferences:
+    """`near` is the trip, which settles namesakes."""
+    names = _names(avoid)
+    if not names and not penalties:
         return NO_PREFERENCES
-    wishes: dict[Preference, Mapping[int, float]] = {}
-    for name in [avoid] if isinstance(avoid, str) or not isinstance(avoid, Iterable | None) else avoid or ():
-        if not isinstance(name, str):
-            raise InputError(f"avoid takes names, not {quoted(name)}: {', '.join(_TRAITS)}, or a road's.")
-        word = name.strip().lower().replace("_", " ").removesuffix(" roads").removesuffix(" road")
-        if word in _SPELLINGS:
-            wishes[Preference(_SPELLINGS[word])] = {}
-            continue
-        try:
-            road = require_road(road_map, name)
-        except PlaceError as error:
-            raise PlaceError(f"{error} You can also avoid {', '.join(_TRAITS)}.", error.candidates) from None
-        wishes[Preference("road", road.name)] = dict.fromkeys(road.ways.tolist(), AVOIDED_FACTOR)
+    wishes: dict[Preference, dict[int, float]] = {}
+    avoided = [find_avoided(road_map, name, near) for name in names]
+    for kind, name, ways, _ in avoided:
+        wishes.setdefault(Preference(kind, name), {}).update(dict.fromkeys(ways.tolist(), AVOIDED_FACTOR))
     for label, factors in (penalties or {}).items():
         wishes[Preference("penalty", clean(str(label)))] = _way_factors(road_map, label, factors)
-    return Preferences(tuple(wishes), _surcharges(wishes))
+    inexact = tuple((each.typed, each.name) for each in avoided if each.typed and each.name)
+    return Preferences(tuple(wishes), _surcharges(wishes), inexact)
+
+
+def _names(avoid: object) -> list[str]:
+    if avoid is None or (isinstance(avoid, str) and not avoid):
+        return []
+    listed = avoid.tolist() if isinstance(avoid, np.ndarray) else avoid
+    names = list(listed) if isinstance(listed, Iterable) and not isinstance(listed, str | bytes) else [listed]
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(f"avoid takes names, not {quoted(name)}: {AVOIDABLE}.")
+    return names
 
 
 def _way_factors(road_map: RoadMap, label: str, factors: Mapping[int, float]) -> dict[int, float]:
@@ -91,7 +94,7 @@ def _surcharges(wishes: Mapping[Preference, Mapping[int, float]]) -> Surcharges:
                 dearest[way] = factor, index
     ways = sorted(dearest)
     return Surcharges(
-        np.array([_TRAITS.get(wish.kind, 0) for wish in wishes], np.int32),
+        np.array([TRAITS.get(wish.kind, 0) for wish in wishes], np.int32),
         AVOIDED_FACTOR,
         np.array(ways, np.int32),
         np.array([dearest[way][0] for way in ways], np.float64),

@@ -10,7 +10,7 @@ from sve_rag.errors import InputError, RouteError
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
 from sve_rag.matching.snapping import Anchors
-from sve_rag.names.places import Place, PlaceLike, resolve
+from sve_rag.names.places import Place, PlaceLike, resolve_trip
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
@@ -82,7 +82,7 @@ def read_query(
         raise InputError(f"vehicle takes a Vehicle, such as Vehicle(height_m=3.8), not {type(vehicle).__name__}.")
     road_map = snapshot.road_map
     places = _read_places(road_map, origin, _listed(via), destination, route)
-    preferences = read_preferences(road_map, avoid, penalties)
+    preferences = read_preferences(road_map, avoid, penalties, places)
     legs = tuple(
         (anchors(road_map, start, departing=True), anchors(road_map, end, departing=False))
         for start, end in pairwise(places)
@@ -99,7 +99,7 @@ def read_query(
         legs,
         moment,
         vehicle,
-        (),
+        (*((place.typed, place.name) for place in places if place.typed and place.name), *preferences.inexact),
     )
 
 
@@ -124,10 +124,10 @@ def _read_places(
     if route is None:
         if origin is None or destination is None:
             raise InputError("Give an origin and a destination, or a route.")
-        return [resolve(road_map, place) for place in (origin, *stops, destination)]
+        return resolve_trip(road_map, (origin, *stops, destination))
     start, end = Place(None, *route.legs[0][0].tolist()), Place(None, *route.legs[-1][-1].tolist())
     given = [start if origin is None else origin, *stops, end if destination is None else destination]
-    places = [resolve(road_map, place) for place in given]
+    places = resolve_trip(road_map, given)
     check_ends(route, places[0], places[-1], "route")
     return places
 

@@ -45,19 +45,20 @@ class Asked(NamedTuple):
 
 def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats) -> Asked:
     """An exact name wins over a loose one, and then a road over a place. Of namesakes, those `near` are meant."""
-    if isinstance(asked, str) and (named := find_road(road_map, asked, loosely=False)):
+    if isinstance(asked, str) and (named := find_road(road_map, asked, loosely=False, near=near)):
         return _road(road_map, named)
     if isinstance(asked, str) and name_key(asked) in ("ferry", name_key("Fähre")):
         ways = np.flatnonzero(road_map.ways.traits & int(Trait.FERRY)).astype(np.int32)
         if len(ways):
             return Asked(Road("ferry"), _drivable(road_map, road_links(road_map, ways)))
     try:
-        place = resolve(road_map, asked)
+        place = resolve(road_map, asked, near)
     except PlaceError:
-        if isinstance(asked, str) and (named := find_road(road_map, asked)):
+        if isinstance(asked, str) and (named := find_road(road_map, asked, near=near)):
             return _road(road_map, named)
         raise
-    if place.kind == "road" and (named := find_road(road_map, str(asked)) or find_road(road_map, place.name or "")):
+    names = (str(asked), place.name or "") if place.kind == "road" else ()
+    if named := next(filter(None, (find_road(road_map, name, near=near) for name in names)), None):
         return _road(road_map, named)
     if place.kind == "car_free_road":
         return Asked(Road("road", place.name), np.empty(0, np.int32))

@@ -1,0 +1,54 @@
+"""`Place`: what a name or a pair of coordinates resolved to."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from sve_rag.ground import Point
+
+Kind = Literal[
+    "point",
+    "town",
+    "district",
+    "road",
+    "address",
+    "landmark",
+    "car_free_road",
+    "stop",
+    "intersection",
+    "postcode",
+    "exit",
+]
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a name or a pair of coordinates resolved to. `name` is the map's spelling, or None for a bare point.
+
+    `category` is the map's word for it, such as "hospital", and `is_major` whether it stands out among those.
+    `typed` is what was asked for, if this is an inexact reading of it, and otherwise None.
+    """
+
+    name: str | None
+    lat: float
+    lon: float
+    kind: Kind = "point"
+    category: str | None = field(default=None, compare=False, repr=False)
+    is_major: bool = field(default=False, compare=False, repr=False)
+    typed: str | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def point(self) -> Point:
+        return self.lat, self.lon
+
+    @property
+    def description(self) -> str:
+        """What it is, in a word or two of English."""
+        return self.category or self.kind.replace("_", " ")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "lat": self.lat, "lon": self.lon, "kind": self.kind}
+
+    def __str__(self) -> str:
+        """A text that resolves to this place again."""
+        point = f"{self.lat:.6f},{self.lon:.6f}"
+        return f"{self.name} ({point})" if self.name else point

@@ -1,0 +1,107 @@
+"""The roads of a class, and the one that "the tunnel" or "the highway" means on a trip."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from sve_rag.arrays import Floats, Ints
+from sve_rag.graph.geometry import end_coordinates
+from sve_rag.graph.ids import link_of
+from sve_rag.graph.layout import Trait
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.signs import Signs
+from sve_rag.names.nearness import gaps_m, stands_out
+from sve_rag.names.refusals import Offer, ambiguous
+from sve_rag.names.road_shapes import NamedRoad, road_of, road_segments, separate_ways, way_lengths_m
+from sve_rag.names.vocabulary import RoadClass
+
+TRAITS = {"tolls": Trait.TOLL, "motorways": Trait.MOTORWAY, "ferries": Trait.FERRY, "unpaved": Trait.UNPAVED}
+_STRUCTURES: dict[str, Literal["bridge", "tunnel"]] = {"tunnels": "tunnel", "bridges": "bridge"}
+_PART = re.compile(
+    r"\s*(?:\(.*\)|[,-]? (?:(?:north|south|east|west)\w* )?(?:bore|tube|span)(?: \w+)?|[,-]? \w+röhre)$", re.IGNORECASE
+)
+_TRUNK_RANK = 1
+_MAX_THROUGH_ROAD_RANK = 5
+# Any shorter one is an underpass or an overpass, which no driver calls "the tunnel" or "the bridge".
+_MIN_NAMELESS_STRUCTURE_M = 250.0
+_REACH_M = 5000.0
+_SLACK_M = 300.0
+_CLEARLY_NEARER = {"motorways": 1.2, "tolls": 1.2}
+_CLEARLY_NEARER_STRUCTURE = 1.5
+
+
+def whole_name(name: str) -> str:
+    """The name of a tunnel or bridge, without that of its bore or span."""
+    return _PART.sub("", name) or name
+
+
+def class_ways(road_map: RoadMap, road_class: RoadClass) -> Ints:
+    return road_map.helper(_class_finder)(road_class)
+
+
+def _class_finder(road_map: RoadMap) -> Callable[[RoadClass], Ints]:
+    def find(road_class: RoadClass) -> Ints:
+        if road_class in TRAITS:
+            return np.flatnonzero(road_map.ways.traits & int(TRAITS[road_class])).astype(np.int32)
+        stored = Signs(structure=_STRUCTURES[road_class]).to_json().strip("{}").encode()
+        starts = [match.start() for match in re.finditer(re.escape(stored), road_map.signs.data.tobytes())]
+        signs = road_map.signs.first.searchsorted(starts, "right") - 1
+        return np.flatnonzero(np.isin(road_map.ways.signs, signs)).astype(np.int32)
+
+    return cache(find)
+
+
+def road_of_class(road_map: RoadMap, typed: str, road_class: RoadClass, trip: Floats | None) -> NamedRoad | None:
+    """Return the map's only road of the class, or the one clearly nearest to the trip."""
+    roads = _roads(road_map, road_class, _main_ways(road_map, road_class, trip))
+    if len(roads) < 2:
+        return next(iter(roads), None)
+    if trip is not None:
+        # A motorway serves a trip by running along it, and a tunnel by lying anywhere on the way.
+        over_trip = np.mean if road_class in _CLEARLY_NEARER else np.min
+        away_m = [float(over_trip(gaps_m(trip, _ends(road_map, road.ways)).min(axis=1))) + _SLACK_M for road in roads]
+        roads = [roads[index] for index in np.argsort(away_m)]
+        if stands_out(sorted(away_m), _CLEARLY_NEARER.get(road_class, _CLEARLY_NEARER_STRUCTURE)):
+            return roads[0]
+    raise ambiguous(typed, [Offer(road.name) for road in roads], len(roads))
+
+
+def _ends(road_map: RoadMap, ways: Ints) -> Floats:
+    return end_coordinates(road_map.links, road_segments(road_map, ways))
+
+
+def _main_ways(road_map: RoadMap, road_class: RoadClass, trip: Floats | None) -> Ints:
+    ways, table = class_ways(road_map, road_class), road_map.ways
+    if road_class == "motorways" and not len(ways):
+        ways = np.flatnonzero(table.rank == _TRUNK_RANK).astype(np.int32)
+    ways = ways[(table.traits[ways] & int(Trait.RAMP) == 0) & (table.rank[ways] <= _MAX_THROUGH_ROAD_RANK)]
+    segments = road_segments(road_map, ways)
+    segments = segments[road_map.segments.speed_kph[segments] > 0]
+    if trip is not None:
+        reach_m = _REACH_M + gaps_m(trip[:1], trip[-1:]).item()
+        centre = trip[len(trip) // 2][None]
+        segments = segments[gaps_m(end_coordinates(road_map.links, segments), centre)[:, 0] <= reach_m]
+    return np.unique(road_map.links.way[link_of(segments)])
+
+
+def _roads(road_map: RoadMap, road_class: RoadClass, ways: Ints) -> list[NamedRoad]:
+    """Group ways by what a driver would call them. The longest road comes first."""
+    structure, named = _STRUCTURES.get(road_class), dict[tuple[str, bool], list[int]]()
+    for way, index in zip(ways.tolist(), road_map.ways.signs[ways].tolist(), strict=True):
+        signs = road_map.signs_at(index)
+        carrier = next(iter(signs.refs), signs.name)
+        if structure and signs.structure_name:
+            named.setdefault((whole_name(signs.structure_name), True), []).append(way)
+        elif carrier or road_class == "ferries":
+            named.setdefault((f"{carrier} {structure}" if structure else carrier or "ferry", False), []).append(way)
+    roads = []
+    for (name, is_own), listed in named.items():
+        own = np.array(listed, np.int32)
+        if structure and not is_own:
+            own = own[way_lengths_m(road_map, own) >= _MIN_NAMELESS_STRUCTURE_M]
+        for part in separate_ways(road_map, own) if structure else [own]:
+            roads.append(road_of(road_map, name, part))
+    return sorted(roads, key=lambda road: -way_lengths_m(road_map, road.ways).sum())

@@ -1,0 +1,147 @@
+"""Which town a point is in, and what a map covers. A town is only a point and a radius, so nearness decides."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sve_rag.arrays import Flags, Floats, Ints, Longs
+from sve_rag.graph.geometry import coordinates
+from sve_rag.graph.layout import PlaceKind, Trait
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.spatial import nearby
+from sve_rag.ground import Point, distance_m, east_north_m
+from sve_rag.names.gazetteer import TOWNS, gazetteer
+from sve_rag.names.nearness import gaps_m
+from sve_rag.names.place import Place
+from sve_rag.names.spelling import name_key
+from sve_rag.names.vocabulary import POSTAL_TOWN, is_region
+
+_UNKNOWN_TOWN_RADIUS_M, _UNKNOWN_DISTRICT_RADIUS_M = 2000.0, 600.0
+_MIN_RADIUS_M = 300.0
+_VILLAGE_RADIUS_M = 1000.0
+_OUTSKIRTS_RADII = 5.0
+_BORDER_TOLERANCE = 1.15
+_POSTAL_MARGIN_M = 3000.0
+_MAX_TOWN_WORDS = 3
+_SAMPLE_COUNT = 2000
+_NAMED_TOWN_COUNT = 3
+
+
+class Town(NamedTuple):
+    """`entries` are all the towns of this name."""
+
+    name: str
+    entries: list[int]
+
+
+class Towns:
+    def __init__(self, road_map: RoadMap) -> None:
+        self._map, self._index = road_map, gazetteer(road_map)
+
+    def named(self, key: str) -> Town | None:
+        """A town or district, or failing that a town that only addresses name."""
+        index = self._index
+        entries = index.entries(index.exact(key, TOWNS), TOWNS) or [
+            entry for entry in index.entries(index.exact(key)) if index.category(entry) == POSTAL_TOWN
+        ]
+        return Town(index.label(entries[0]), entries) if entries else None
+
+    def qualifying(self, parts: Sequence[str]) -> Town | str | None:
+        """Read what follows a name's comma. Return its first known town, or else a part that may be an unknown one."""
+        for part in parts:
+            key = name_key(" ".join(word for word in part.split() if not any(map(str.isdigit, word))))
+            leading = (town for town, rest in self.split_off(key) if is_region(rest))
+            if town := self.named(name_key(part)) or self.named(key) or next(leading, None):
+                return town
+        return next((part for part in parts if not is_region(part)), None)
+
+    def split_off(self, key: str) -> Iterator[tuple[Town, str]]:
+        """Yield each town that starts or ends a key, and the rest of the key."""
+        words = key.split()
+        for count in range(min(_MAX_TOWN_WORDS, len(words) - 1), 0, -1):
+            for own, rest in ((words[-count:], words[:-count]), (words[:count], words[count:])):
+                if town := self.named(" ".join(own)):
+                    yield town, " ".join(rest[:-1] if rest[-1] in ("in", "of", "de") and rest[1:] else rest)
+
+    def holds(self, town: Town, points: Floats) -> Flags:
+        """Which points are in the town: within its outskirts, and about as near to it as to any rival."""
+        held = np.zeros(len(points), np.bool_)
+        for entry in town.entries:
+            centre, radius_m = self._index.points([entry]), self.radii_m([entry])[0]
+            away_m = gaps_m(points, centre)[:, 0]
+            if self._index.category(entry) == POSTAL_TOWN:
+                held |= away_m <= radius_m + _POSTAL_MARGIN_M
+                continue
+            is_district = self._index.kind(entry) == PlaceKind.DISTRICT
+            rivals = self._rivals(is_district, centre, 2 * _OUTSKIRTS_RADII * radius_m)
+            within = np.flatnonzero(away_m <= _OUTSKIRTS_RADII * radius_m)
+            nearest = self._remoteness(points[within], np.append(rivals, entry)).min(axis=1)
+            held[within] |= away_m[within] / np.sqrt(radius_m) <= _BORDER_TOLERANCE * nearest
+            held |= is_district & (away_m <= radius_m)
+        return held
+
+    def away_m(self, town: Town, points: Floats) -> Floats:
+        """How far each point is from the town's centre."""
+        return np.asarray(gaps_m(points, self._index.points(town.entries)).min(axis=1))
+
+    def around(self, point: Point) -> str | None:
+        """The name of the town or district that a point is most plainly in."""
+        if not len(self._all):
+            return None
+        entry = int(self._all[self._remoteness(np.array([point]), self._all).argmin()])
+        away_m = distance_m(*point, *self._index.points([entry])[0])
+        return self._index.label(entry) if away_m <= _OUTSKIRTS_RADII * self.radii_m([entry])[0] else None
+
+    def entry_at(self, place: Place) -> int | None:
+        """The town or district that a place is, if it is one."""
+        if place.kind not in ("town", "district"):
+            return None
+        return int(self._all[gaps_m(self._index.points(self._all), np.array([place.point])).argmin()])
+
+    def ways_in(self, entry: int) -> Ints:
+        """The ways through a town's built-up area. A motorway or a ferry only passes it by."""
+        links, centre = self._map.links, self._index.points([entry])
+        near = nearby(self._map.boxes, links, *centre[0], self.radii_m([entry])[0]).link
+        starts = np.column_stack(coordinates(links, links.first_point[near]))
+        ways = np.unique(links.way[near[self.holds(Town(self._index.label(entry), [entry]), starts)]])
+        return ways[self._map.ways.traits[ways] & int(Trait.MOTORWAY | Trait.FERRY) == 0]
+
+    def radii_m(self, entries: list[int] | Longs) -> Floats:
+        if self._index.has_facts:
+            return np.maximum(_MIN_RADIUS_M, self._map.place_facts.radius_m[entries])
+        is_town = self._map.places.kind[entries] == PlaceKind.TOWN
+        return np.where(is_town, _UNKNOWN_TOWN_RADIUS_M, _UNKNOWN_DISTRICT_RADIUS_M)
+
+    @cached_property
+    def coverage(self) -> str:
+        """The size of the map and its largest towns. Stray ways, such as long ferry routes, do not count."""
+        first = self._map.links.first_point[:-1]
+        points = np.column_stack(coordinates(self._map.links, first[:: max(1, len(first) // _SAMPLE_COUNT)]))
+        low, high = np.percentile(points, (0.5, 99.5), axis=0)
+        wide_km, high_km = (max(1, round(side_m / 1000)) for side_m in east_north_m(*low, *high))
+        centres = self._index.points(self._all)
+        inside = self._all[((centres >= low) & (centres <= high)).all(axis=1)]
+        largest = inside[np.argsort(-self.radii_m(inside), kind="stable")[: 10 * _NAMED_TOWN_COUNT]]
+        names = list(dict.fromkeys(map(self._index.label, largest.tolist())))[:_NAMED_TOWN_COUNT]
+        lat, lon = (low + high) / 2
+        return f"about {wide_km} by {high_km} km round {lat:.2f},{lon:.2f}" + f", with {'; '.join(names)}" * bool(names)
+
+    @cached_property
+    def _all(self) -> Longs:
+        return np.flatnonzero(self._map.places.kind <= PlaceKind.DISTRICT)
+
+    def _rivals(self, is_district: bool, centre: Floats, within_m: float) -> Longs:
+        """A town borders on other towns. A district borders on districts and villages, but lies inside its city."""
+        near = self._all[gaps_m(self._index.points(self._all), centre)[:, 0] <= within_m]
+        is_town = self._map.places.kind[near] == PlaceKind.TOWN
+        return near[~is_town | (self.radii_m(near) <= _VILLAGE_RADIUS_M) if is_district else is_town]
+
+    def _remoteness(self, points: Floats, entries: Longs) -> Floats:
+        """A larger town claims more of the land between it and its neighbour, though not in full proportion."""
+        return np.asarray(gaps_m(points, self._index.points(entries)) / np.sqrt(self.radii_m(entries)))
+
+
+def towns(road_map: RoadMap) -> Towns:
+    return road_map.helper(Towns)
