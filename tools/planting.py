@@ -19,7 +19,7 @@ from sve_rag.traffic.fixed import traffic_of
 from sve_rag.traffic.placing.claims import Note, Placed
 from sve_rag.traffic.report import SourceReport
 from sve_rag.traffic.snapshot import Snapshot
-from sve_rag.traffic.typical import Typical
+from sve_rag.traffic.typical.reading import Typical
 from tools.oracle import Oracle, delays_ms
 from tools.scenarios import most_important_stretch
 

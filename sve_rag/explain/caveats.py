@@ -60,8 +60,8 @@ def _missing_traffic(snapshot: Snapshot) -> str | None:
     reports = [source.report for source in snapshot.sources]
     heard = (report for report in reports if report.matched or not report.read or report.reasons.keys() & _HEARD)
     if not any(heard):
-        return "typical_only" if snapshot.typicals else "none"
-    if not snapshot.is_live and not snapshot.typicals and any(map(_has_speeds, snapshot.sources)):
+        return "typical_only" if snapshot.has_typical else "none"
+    if not snapshot.is_live and not snapshot.has_typical and any(map(_has_speeds, snapshot.sources)):
         return "later"
     return None
 

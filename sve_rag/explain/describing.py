@@ -70,7 +70,7 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
         tuple(road for road in lengths_m if road in main),
         now_ms > free_flow_ms and _any_assumed(snapshot.delays, snapshot.ledger.is_assumed, path.spans.segment),
         _footprint(snapshot.road_map, path.spans, runs),
-        typical_s=measure_on(snapshot.road_map, typical, path.spans).now_ms / 1000 if snapshot.typicals else None,
+        typical_s=measure_on(snapshot.road_map, typical, path.spans).now_ms / 1000 if snapshot.has_typical else None,
     )
 
 
@@ -84,7 +84,7 @@ def common_fields(query: Query, *routes: Route | None) -> dict[str, Any]:
         "at": snapshot.at,
         "depart": query.depart,
         "stale_s": snapshot.stale_s,
-        "baseline": "typical" if snapshot.typicals else "clear_day",
+        "baseline": "typical" if snapshot.has_typical else "clear_day",
         "caveats": tuple(trip_caveats(query, routes)),
     }
 

@@ -54,7 +54,7 @@ class _Comparison:
         self.partings = find_partings(route.spans, usual.spans)
         self.news = apart_from(measure_on(query.road_map, query.news, usual.spans), route)
         self._baselines = tuple(measure_on(query.road_map, query.baseline, path.spans) for path in (route, usual))
-        self._reliefs = Reliefs(query, route, usual).found if query.snapshot.typicals and self.partings else []
+        self._reliefs = Reliefs(query, route, usual).found if query.snapshot.has_typical and self.partings else []
 
     def is_noticeable(self, parting: Parting) -> bool:
         """Where either side is empty, that route is off the map."""

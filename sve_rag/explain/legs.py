@@ -74,10 +74,10 @@ def explain_leg(trip: Trip, query: Query, supplied: Spans | None = None) -> Leg:
     leg, costs = route_leg(trip, query, supplied), query.costs
     if (route := leg.route) is None:
         return leg
-    typical = query.snapshot.typical if query.snapshot.typicals and not costs.by_distance else None
+    typical = query.snapshot.typical if query.snapshot.has_typical and not costs.by_distance else None
     route = _at_baseline(trip, query, route) if typical else route
     if found := trip.rivals(query.news, float(route.weight.sum()), typical):
-        usual = trip.measure(costs, found[0].spans) if query.snapshot.typicals else found[0]
+        usual = trip.measure(costs, found[0].spans) if query.snapshot.has_typical else found[0]
         if leg.best is leg.fastest and supplied is None and usual.now_ms <= route.now_ms:
             return Leg(usual, usual, usual, usual)
         skipped, rivals = apart_from(found[0], route), off_route(found[1], route)
@@ -114,7 +114,7 @@ def _with_causes(leg: Leg, query: Query, rivals: Rivals, route: Path, usual: Pat
     # What lies on a road that is shunned anyway is not why the route differs.
     shunned = usual.spans.segment[usual.preference != NONE]
     leads = (each for each in avoided if not is_among(each.met.segment, shunned).all())
-    reliefs = Reliefs(query, route, usual) if query.snapshot.typicals and not news.by_distance else None
+    reliefs = Reliefs(query, route, usual) if query.snapshot.has_typical and not news.by_distance else None
     chosen = [each for each in reliefs.found if each.notable] if reliefs else []
     left: Rivals | None = rivals
     if reliefs:

@@ -109,7 +109,7 @@ def _avoided(query: Query, leg: Leg, causes: tuple[Cause, ...]) -> tuple[Cause, 
 
 
 def _delays(query: Query, today: Path, usual: Path) -> tuple[Cause, ...]:
-    news = measure_on(query.road_map, query.news, today.spans) if query.snapshot.typicals else today
+    news = measure_on(query.road_map, query.news, today.spans) if query.snapshot.has_typical else today
     listed = [
         finding._replace(on_usual_route=bool(is_among(finding.met.segment, usual.spans.segment).any()))
         for finding in ranked(delays_on(query.road_map, query.news, news, _MIN_LISTED_DELAY_MS))[:_MAX_LISTED_DELAYS]

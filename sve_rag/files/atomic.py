@@ -38,11 +38,15 @@ def check_replaceable(path: Path, kind: Kind) -> None:
 
 
 def write_text(path: Path, text: str, kind: Kind) -> None:
-    """Write UTF-8 in place of nothing, or of a file of the same kind. A failure leaves that file as it was."""
+    write_bytes(path, text.encode(), kind)
+
+
+def write_bytes(path: Path, content: bytes, kind: Kind) -> None:
+    """Write in place of nothing, or of a file of the same kind. A failure leaves that file as it was."""
     check_replaceable(path, kind)
     try:
         with path.open("wb") if path.exists() and not path.is_file() else replacing(path.resolve()) as file:
-            file.write(text.encode())
+            file.write(content)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose a writable folder with room.") from None
 

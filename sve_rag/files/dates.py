@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, tzinfo
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from sve_rag.errors import InputError
@@ -20,7 +21,7 @@ _ZONE_OFFSETS_H |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT"
 _ZONE_OFFSETS_H |= {"MEZ": 1, "MESZ": 2}
 _GERMAN_MONTHS = "januar|j[aä]nner februar m[aä]e?rz|mrz april mai juni juli august september okt(ober)? november"
 # Applied in order, to leave what dateutil reads.
-_RESPELLINGS: list[tuple[re.Pattern[str], str]] = [
+_RESPELLINGS: list[tuple[re.Pattern[str], Any]] = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         *(

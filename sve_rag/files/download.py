@@ -6,11 +6,13 @@ import threading
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import closing
+from contextlib import closing, suppress
 from contextvars import ContextVar
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 
 from sve_rag.errors import InputError
@@ -28,9 +30,25 @@ _MAX_PORT = 65_535
 # These log whole URLs and response headers. A filter applies only to the logger that it is added to.
 _HTTP_LOGGERS = ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy", "httpcore.socks")
 _STATUS_REMEDIES = {401: "check the key", 403: "check the key", 404: "check the address", 429: "ask less often"}
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_MAX_WAIT_S = 3600.0
 _transferring = ContextVar("transferring", default=False)
 
 Progress = Callable[[int, int | None], None]
+
+
+class Reply(NamedTuple):
+    """`status` is 200, 204 or 304. `conditions` are the headers that ask for the body again only if it changes."""
+
+    status: int
+    body: bytes
+    conditions: Mapping[str, str]
+
+
+class RefusedError(InputError):
+    """An error status. `wait_s` is how long the server asked to be left alone."""
+
+    wait_s = 0.0
 
 
 def is_url(source: object) -> bool:
@@ -53,18 +71,21 @@ def redacted(url: str) -> str:
 
 def fetch(
     url: str, *, headers: Mapping[str, str] | None = None, timeout_s: float = 30, max_bytes: int = MAX_FILE_BYTES
-) -> bytes:
-    """Return the body at `url`. The whole transfer, redirects included, has `timeout_s` to finish.
+) -> Reply:
+    """Return what is at `url`. The whole transfer, redirects included, has `timeout_s` to finish.
 
     `headers` go only to the host of `url`, never to another that it redirects to.
     """
-    outcome: Future[bytes] = Future()
+    outcome: Future[Reply] = Future()
 
     def receive() -> None:
         chunks: list[bytes] = []
         try:
-            _transfer(client, url, headers, max_bytes, chunks.append, None)
-            outcome.set_result(b"".join(chunks))
+            response = _transfer(client, url, headers, max_bytes, chunks.append, None)
+            conditions = {
+                asked: response.headers[told] for told, asked in _CONDITIONS.items() if told in response.headers
+            }
+            outcome.set_result(Reply(response.status_code, b"".join(chunks), conditions))
         except Exception as error:
             outcome.set_exception(error)
 
@@ -93,7 +114,10 @@ def download(
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with _client(url, STALL_TIMEOUT_S) as client, replacing(target) as file:
-            _transfer(client, url, headers, max_bytes, file.write, progress)
+            if (
+                status := _transfer(client, url, headers, max_bytes, file.write, progress).status_code
+            ) != HTTPStatus.OK:
+                raise InputError(f"{redacted(url)}: the server answered with status {status}; check the address")
     except OSError as error:
         raise InputError(f"cannot write {target} ({error.strerror}); choose another place") from None
 
@@ -119,10 +143,10 @@ def _transfer(
     max_bytes: int,
     write: Callable[[bytes], object],
     progress: Progress | None,
-) -> None:
+) -> "httpx.Response":
     import httpx
 
-    token = _transferring.set(True)
+    token, failure = _transferring.set(True), InputError()
     try:
         with closing(_respond(client, url, headers)) as response:
             stated = response.headers.get("Content-Length", "")
@@ -136,9 +160,9 @@ def _transfer(
                 write(chunk)
                 if progress:
                     progress(response.num_bytes_downloaded, total_bytes)
-        return
+        return response
     except InputError as error:
-        problem = str(error)
+        problem, failure = str(error), error
     except httpx.TimeoutException:
         problem = "timed out; try again, or allow longer"
     except (httpx.ConnectError, httpx.ProxyError) as error:
@@ -151,7 +175,8 @@ def _transfer(
     finally:
         _transferring.reset(token)
     # Raised out here, so that httpx's error, which holds the URL and the headers, is not even its context.
-    raise InputError(f"{redacted(url)}: {problem}")
+    failure.args = (f"{redacted(url)}: {problem}",)
+    raise failure
 
 
 def _respond(client: "httpx.Client", url: str, headers: Mapping[str, str] | None) -> "httpx.Response":
@@ -164,12 +189,14 @@ def _respond(client: "httpx.Client", url: str, headers: Mapping[str, str] | None
         if not 0 <= (request.url.port or 0) <= _MAX_PORT:
             raise InputError(f"the port is not from 0 to {_MAX_PORT}; check the address")
         response = client.send(request, stream=True)
-        if response.status_code == HTTPStatus.OK:
+        if response.status_code in (HTTPStatus.OK, HTTPStatus.NO_CONTENT, HTTPStatus.NOT_MODIFIED):
             return response
         response.close()
         if response.next_request is None:
             remedy = _STATUS_REMEDIES.get(response.status_code, "try again later")
-            raise InputError(f"the server answered with status {response.status_code}; {remedy}")
+            refusal = RefusedError(f"the server answered with status {response.status_code}; {remedy}")
+            refusal.wait_s = _wait_s(response.headers.get("Retry-After", ""))
+            raise refusal
         target = response.next_request.url
         same_server = (target.scheme, target.port) == (first.scheme, first.port)
         upgraded = (target.scheme, target.port, first.port) == ("https", None, None)
@@ -178,6 +205,17 @@ def _respond(client: "httpx.Client", url: str, headers: Mapping[str, str] | None
             target = target.copy_with(userinfo=first.userinfo)
         request = client.build_request("GET", target, headers=headers if trusted else None)
     raise InputError(f"more than {MAX_REDIRECTS} redirects; check the address")
+
+
+def _wait_s(retry_after: str) -> float:
+    """Seconds, or a date. It is bounded, so that one wrong header does not end the polling."""
+    wait_s = 0.0
+    with suppress(ValueError, TypeError, OverflowError):
+        is_date = not retry_after.isdecimal()
+        wait_s = (
+            (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds() if is_date else int(retry_after)
+        )
+    return min(max(wait_s, 0.0), _MAX_WAIT_S)
 
 
 def _body(response: "httpx.Response") -> Iterator[bytes]:

@@ -110,7 +110,7 @@ def _centres(road_map: RoadMap) -> list[Place]:
 def _of_sort(road_map: RoadMap, sort: Sort) -> list[Place]:
     """The places of the first of its categories that the map has. Failing all, those whose name says what they are."""
     index = gazetteer(road_map)
-    entries = next(filter(None, (index.of_category(category).tolist() for category in sort.categories)), [])
+    entries: list[int] = next(filter(None, (index.of_category(category).tolist() for category in sort.categories)), [])
     if not entries:
         words = [key for key, other in SORTS.items() if other == sort and (" " in key or len(key) > 2)]
         keys = [key for word in words for key in index.holding(word.split(), _LANDMARKS)]

@@ -103,10 +103,10 @@ class Towns:
     def ways_in(self, entry: int) -> Ints:
         """The ways through a town's built-up area. A motorway or a ferry only passes it by."""
         links, centre = self._map.links, self._index.points([entry])
-        near = nearby(self._map.boxes, links, *centre[0], self.radii_m([entry])[0]).link
+        near = nearby(self._map.boxes, links, centre[0, 0], centre[0, 1], self.radii_m([entry])[0]).link
         starts = np.column_stack(coordinates(links, links.first_point[near]))
         ways = np.unique(links.way[near[self.holds(Town(self._index.label(entry), [entry]), starts)]])
-        return ways[self._map.ways.traits[ways] & int(Trait.MOTORWAY | Trait.FERRY) == 0]
+        return np.asarray(ways[self._map.ways.traits[ways] & int(Trait.MOTORWAY | Trait.FERRY) == 0])
 
     def radii_m(self, entries: list[int] | Longs) -> Floats:
         if self._index.has_facts:
@@ -136,7 +136,7 @@ class Towns:
         """A town borders on other towns. A district borders on districts and villages, but lies inside its city."""
         near = self._all[gaps_m(self._index.points(self._all), centre)[:, 0] <= within_m]
         is_town = self._map.places.kind[near] == PlaceKind.TOWN
-        return near[~is_town | (self.radii_m(near) <= _VILLAGE_RADIUS_M) if is_district else is_town]
+        return np.asarray(near[~is_town | (self.radii_m(near) <= _VILLAGE_RADIUS_M) if is_district else is_town])
 
     def _remoteness(self, points: Floats, entries: Longs) -> Floats:
         """A larger town claims more of the land between it and its neighbour, though not in full proportion."""

@@ -1,7 +1,7 @@
 """What a driver would rather avoid, as surcharges on roads."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,9 @@ def _names(avoid: object) -> list[str]:
     if avoid is None or (isinstance(avoid, str) and not avoid):
         return []
     listed = avoid.tolist() if isinstance(avoid, np.ndarray) else avoid
-    names = list(listed) if isinstance(listed, Iterable) and not isinstance(listed, str | bytes) else [listed]
+    names: list[Any] = (
+        list(listed) if isinstance(listed, Iterable) and not isinstance(listed, str | bytes) else [listed]
+    )
     for name in names:
         if not isinstance(name, str):
             raise InputError(f"avoid takes names, not {quoted(name)}: {AVOIDABLE}.")

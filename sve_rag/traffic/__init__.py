@@ -5,9 +5,11 @@ from sve_rag.traffic.feeds import read_events
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic
 from sve_rag.traffic.report import SourceReport, TrafficReport
+from sve_rag.traffic.typical.learning import LearningReport, learn_typical
 
 __all__ = [
     "Event",
+    "LearningReport",
     "Line",
     "LiveTraffic",
     "NodePair",
@@ -17,5 +19,6 @@ __all__ = [
     "Traffic",
     "TrafficReport",
     "Way",
+    "learn_typical",
     "read_events",
 ]

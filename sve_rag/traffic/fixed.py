@@ -15,7 +15,7 @@ from sve_rag.traffic.feeds import ColumnMap, Feed, Source, read_feed
 from sve_rag.traffic.placing.claims import place
 from sve_rag.traffic.report import TrafficReport
 from sve_rag.traffic.snapshot import Snapshot
-from sve_rag.traffic.typical import Typical, read_typical
+from sve_rag.traffic.typical.reading import Typical, read_typical
 
 Direction = Literal["forward", "backward", "both"]
 TypicalSources = Source | Sequence[Source] | None

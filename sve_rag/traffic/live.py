@@ -1,22 +1,24 @@
 """`LiveTraffic`: feeds that are read again at an interval."""
 
 import logging
+import os
 import threading
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, tzinfo
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
+from numbers import Real
 from os import PathLike
 from typing import Any, Self
 from urllib.parse import urlsplit
 
-from sve_rag.errors import FeedError, InputError, SveRagError
+from sve_rag.errors import InputError, SveRagError
 from sve_rag.files.content import MAX_FILE_BYTES
-from sve_rag.files.dates import time_zone
-from sve_rag.files.download import fetch, is_url, redacted
+from sve_rag.files.download import is_url
 from sve_rag.network import RoadNetwork, road_map_of
-from sve_rag.traffic.events import SpeedRows
-from sve_rag.traffic.feeds import Feed, read_feed
-from sve_rag.traffic.fixed import Traffic, snapshot_of, traffic_of
+from sve_rag.traffic.feeds import ColumnMap, read_feed
+from sve_rag.traffic.fixed import Traffic, TypicalSources, read_typicals, snapshot_of, traffic_of
+from sve_rag.traffic.polling import Watched
 from sve_rag.traffic.snapshot import Snapshot
 
 LiveSource = str | PathLike[str] | tuple[str, Mapping[str, str]]
@@ -25,48 +27,47 @@ LiveSource = str | PathLike[str] | tuple[str, Mapping[str, str]]
 _log = logging.getLogger("sve_rag")
 
 
-@dataclass
-class _Watched:
-    location: str | PathLike[str] = field(repr=False)
-    headers: Mapping[str, str] | None = field(repr=False)
-    feed: Feed = field(init=False, repr=False)
-    read_at: datetime = field(init=False)
-
-
 class LiveTraffic:
     """Accepted wherever a `Traffic` is. Each query uses the latest snapshot, whole.
 
     The first read happens at once, and raises if it fails. Later a source that fails keeps its last good
-    content, and explanations say how old that is. Call `stop`, or use `with`, to end the refreshing.
+    content, and explanations say how old that is. A bad row of a table is reported, and the others count. Call `stop`,
+    or use `with`, to end the refreshing. A forked process starts its own when it first asks.
     """
 
     def __init__(
         self,
         network: RoadNetwork,
         *sources: LiveSource,
-        interval_s: float = 60,
+        interval_s: float | timedelta = 60,
         headers: Mapping[str, str] | None = None,
-        timeout_s: float = 30,
+        timeout_s: float | timedelta = 30,
         max_bytes: int = MAX_FILE_BYTES,
         timezone: tzinfo | str | None = None,
+        typical: TypicalSources = None,
+        columns: ColumnMap | None = None,
     ) -> None:
-        if not 0 < interval_s <= threading.TIMEOUT_MAX:
-            raise InputError(f"interval_s is {interval_s}: give a positive number of seconds.")
+        self._interval_s, timeout_s = _seconds("interval_s", interval_s), _seconds("timeout_s", timeout_s)
         hosts = {urlsplit(source).netloc for source in sources if isinstance(source, str) and is_url(source)}
         if headers and len(hosts) > 1:
             raise InputError("These headers would go to several hosts. Give each source as (url, headers).")
-        self._watched = [_Watched(*s) if isinstance(s, tuple) else _Watched(s, headers) for s in sources]
-        self._map, self._timezone = road_map_of(network), time_zone(timezone)
-        self._timeout_s, self._max_bytes = timeout_s, max_bytes
-        self._refreshing, self._stopped = threading.Lock(), threading.Event()
+        clear = snapshot_of(Traffic(network, timezone=timezone))
+        self._clear = clear.with_typical(read_typicals(clear, typical))
+        read = partial(read_feed, timezone=clear.zone, columns=columns, strict=False)
+        located = [source if isinstance(source, tuple) else (source, headers) for source in sources]
+        self._watched = [Watched(*source, read, timeout_s, max_bytes) for source in located]
         self._errors: tuple[str, ...] = ()
-        for watched in self._watched:
-            self._read(watched)
-        self._snapshot = self._placed()
-        threading.Thread(target=self._keep_fresh, args=(interval_s,), name="sve-rag-traffic", daemon=True).start()
+        self._snapshot, self._stopped, self._first_process_id = (
+            traffic_of(self._placed()),
+            threading.Event(),
+            os.getpid(),
+        )
+        self._start()
 
     @property
     def snapshot(self) -> Traffic:
+        if self._process_id != os.getpid():
+            self._start()
         return self._snapshot
 
     @property
@@ -82,54 +83,52 @@ class LiveTraffic:
 
     def refresh(self) -> bool:
         """Read every source now. Return whether all of them could be read."""
+        if self._process_id != os.getpid():
+            self._start()
         with self._refreshing:
             errors, failed_since = [], []
             for watched in self._watched:
                 try:
-                    self._read(watched)
+                    watched.poll()
                 except SveRagError as error:
                     errors.append(str(error))
                     failed_since.append(watched.read_at)
                     _log.warning("Keeping the traffic of %s. %s", f"{watched.read_at:%H:%M:%S} UTC", error)
             # Old content is placed afresh too, so that its events still start and end on time.
-            self._snapshot, self._errors = self._placed(min(failed_since, default=None)), tuple(errors)
+            self._snapshot = traffic_of(self._placed(min(failed_since, default=None)))
+            self._errors = tuple(errors)
             return not errors
 
     def stop(self) -> None:
         self._stopped.set()
 
-    def _read(self, watched: _Watched) -> None:
-        location = watched.location
-        if isinstance(location, str) and is_url(location):
-            try:
-                body = fetch(location, headers=watched.headers, timeout_s=self._timeout_s, max_bytes=self._max_bytes)
-            except InputError as error:
-                raise FeedError(str(error)) from None
-            try:
-                feed = read_feed(body, name=redacted(location), timezone=self._timezone)
-            except FeedError as error:
-                raise FeedError(_without_secrets(str(error), location, watched.headers)) from None
-        else:
-            feed = read_feed(location, timezone=self._timezone)
-        # Nothing at all is a valid file of speeds, but from any other source it is a failed transfer.
-        is_empty = isinstance(feed.records, SpeedRows) and not len(feed.records.speed_kph)
-        if is_empty and hasattr(watched, "feed") and watched.feed.format != feed.format:
-            raise FeedError(f"{feed.name}: it is empty, where {watched.feed.format} data was expected")
-        watched.feed, watched.read_at = feed, datetime.now(UTC)
+    def _placed(self, stale_since: datetime | None = None) -> Snapshot:
+        clear = replace(self._clear, at=datetime.now(self._clear.timezone or UTC), stale_since=stale_since)
+        return clear.with_feeds(watched.feed for watched in self._watched)
 
-    def _placed(self, stale_since: datetime | None = None) -> Traffic:
-        clear = Snapshot(self._map, datetime.now(self._timezone or UTC), self._timezone, stale_since=stale_since)
-        return traffic_of(clear.with_feeds(watched.feed for watched in self._watched))
+    def _start(self) -> None:
+        """A forked process inherits no thread, perhaps a lock that is held, and a snapshot of any age."""
+        self._process_id, self._refreshing, stopped = os.getpid(), threading.Lock(), threading.Event()
+        if self._stopped.is_set():
+            return
+        self._stopped, first_wait_s = stopped, self._interval_s - self.age_s
+        if first_wait_s < 0 and self._process_id != self._first_process_id:
+            self._admit_age()
+        threading.Thread(target=self._keep_fresh, args=(first_wait_s,), name="sve-rag-traffic", daemon=True).start()
 
-    def _keep_fresh(self, interval_s: float) -> None:
-        while not self._stopped.wait(interval_s):
+    def _keep_fresh(self, wait_s: float) -> None:
+        while not self._stopped.wait(wait_s):
+            wait_s = self._interval_s
             try:
                 self.refresh()
             except Exception:
-                # The thread must outlive any one failure, and the snapshot must admit its age.
+                # The thread must outlive any one failure.
                 _log.exception("The traffic could not be refreshed.")
-                last = snapshot_of(self._snapshot)
-                self._snapshot = traffic_of(replace(last, stale_since=last.stale_since or last.at))
+                self._admit_age()
+
+    def _admit_age(self) -> None:
+        last = snapshot_of(self._snapshot)
+        self._snapshot = traffic_of(replace(last, stale_since=last.stale_since or last.at))
 
     def __enter__(self) -> Self:
         return self
@@ -147,23 +146,18 @@ class LiveTraffic:
         return self
 
 
-def _without_secrets(message: str, url: str, headers: Mapping[str, str] | None) -> str:
-    """A server may echo the key in its body, which a reader's error then quotes, perhaps cut short."""
-    parts = urlsplit(url)
-    values = [*(headers or {}).values(), parts.password or "", *parts.path.split("/")]
-    values += [pair.partition("=")[2] for pair in parts.query.split("&")]
-    starts = [word[:8] for value in values for word in value.split() if len(word) >= 6]
-    body = message.removeprefix(redacted(url))
-    if any(start.lower() in body.lower() for start in starts):
-        return f"{redacted(url)}: the response is not a traffic feed that can be read; check the URL and the key"
-    return message
+def _seconds(name: str, given: float | timedelta) -> float:
+    seconds = given.total_seconds() if isinstance(given, timedelta) else given
+    if not isinstance(seconds, Real) or not 0 < float(seconds) <= threading.TIMEOUT_MAX:
+        raise InputError(f"{name} is {given!r}: give a positive number of seconds.")
+    return float(seconds)
 
 
 def current(network: RoadNetwork, traffic: Traffic | LiveTraffic | None) -> Snapshot:
     """Return the snapshot that one query is to use."""
     road_map = road_map_of(network)
     if traffic is None:
-        return road_map.helper(Snapshot)
+        return road_map.helper(Snapshot).now()
     snapshot = snapshot_of(traffic.snapshot if isinstance(traffic, LiveTraffic) else traffic)
     if snapshot.road_map is not road_map and snapshot.road_map.fingerprint != road_map.fingerprint:
         raise InputError("This traffic was read for another network. Read it again with Traffic.read(network, ...).")

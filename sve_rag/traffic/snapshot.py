@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
 
-from sve_rag.arrays import Flags
+from sve_rag.arrays import NONE, Flags
 from sve_rag.errors import TrafficWarning
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.traffic.clock import map_zone
@@ -16,7 +16,7 @@ from sve_rag.traffic.events import Feed
 from sve_rag.traffic.ledger import Ledger
 from sve_rag.traffic.placing.claims import Placed, place
 from sve_rag.traffic.report import SourceReport, TrafficReport
-from sve_rag.traffic.typical import Typical
+from sve_rag.traffic.typical.reading import Typical
 
 LIVE_FOR = timedelta(hours=1)
 """How far from their own moment live speeds are believed."""
@@ -62,7 +62,7 @@ class Snapshot:
     @cached_property
     def excess(self) -> Delays:
         """The delays beyond the typical ones."""
-        return beyond(self.delays, self.typical) if self.typicals else self.delays
+        return beyond(self.delays, self.typical) if self.has_typical else self.delays
 
     @cached_property
     def relief(self) -> Delays:
@@ -74,6 +74,12 @@ class Snapshot:
         """The same, with the events that had ended before `at`."""
         feeds = [Feed(each.report.name, each.report.format, list(each.ended)) for each in self.sources if each.ended]
         return self.extended(place(self.road_map, feed, datetime.fromtimestamp(0, UTC)) for feed in feeds)
+
+    def now(self) -> "Snapshot":
+        """A snapshot without sources, moved to the present. It shares its arrays, which are of the map's size."""
+        moved = object.__new__(Snapshot)
+        vars(moved).update(vars(self), at=datetime.now(UTC), _views={})
+        return moved
 
     def view(self, depart: datetime, in_force: Flags | None = None) -> "Snapshot":
         """The traffic for a departure at another time. `in_force` picks the ledger's periods, in place of the clock."""
@@ -106,16 +112,14 @@ class Snapshot:
         return replace(self, sources=sources) if len(sources) > len(self.sources) else self
 
     def _key(self, depart: datetime, in_force: Flags) -> Hashable:
-        slots = tuple(typical.slot(depart) for typical in self.typicals)
-        return in_force.tobytes(), abs(depart - self.at) <= LIVE_FOR, slots
+        rows = tuple(typical.row(depart) for typical in self.typicals)
+        return in_force.tobytes(), abs(depart - self.at) <= LIVE_FOR, rows
 
     def _resolve(self, depart: datetime, in_force: Flags) -> None:
         ledger, segment_count = self.ledger, len(self.road_map.segments.time_ms)
-        self._own_key, self.in_force, self.is_live = (
-            self._key(depart, in_force),
-            in_force,
-            abs(depart - self.at) <= LIVE_FOR,
-        )
+        self._own_key, self.in_force = self._key(depart, in_force), in_force
+        self.is_live = abs(depart - self.at) <= LIVE_FOR
+        self.has_typical = any(typical.row(depart) != NONE for typical in self.typicals)
         usual = Claims.joined(typical.claims(depart) for typical in self.typicals)
         self.typical: Delays = resolve_claims(usual, ledger.standing, ledger.has_story, segment_count)
         claims = Claims.joined([usual, ledger.holding(in_force, passing=self.is_live)])

@@ -67,7 +67,7 @@ def test_labelled_penalties(town):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"avoid": "potholes"}, "no road called.*also avoid tolls"),
+        ({"avoid": "potholes"}, "no road called.*can avoid tolls"),
         ({"avoid": [5]}, "takes names"),
         ({"penalties": {"safe": {101: 0.5}}}, "Use 1 to"),
         ({"penalties": {"safe": {7: 2}}}, "no roads of this map"),

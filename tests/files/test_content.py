@@ -45,7 +45,7 @@ def test_a_code_fence_is_removed_and_lines_keep_their_numbers():
         (codecs.BOM_UTF16_LE + b"a\0b", "not valid utf-16"),
         (b'<?xml version="1.0" encoding="klingon"?><a>\xe9</a>', '"klingon" is not supported'),
         (b"PK\x03\x04 workbook", "save the sheet as CSV"),
-        (gzip.compress(b"1,2,3\n" * 99)[:-9], "damaged or cut short"),
+        (gzip.compress(b"1,2,3\n" * 99, mtime=0)[:-9], "damaged or cut short"),
     ],
 )
 def test_damaged_content_names_its_cause(data, message):
@@ -66,7 +66,7 @@ def test_the_size_limit_holds_for_plain_and_unpacked_files(tmp_path):
     path = tmp_path / "large.csv"
     path.write_bytes(b"x" * 101)
     assert len(read_bytes(path, 101)) == 101
-    for source in (path, gzip.compress(b"x" * 101)):
+    for source in (path, gzip.compress(b"x" * 101, mtime=0)):
         with pytest.raises(InputError, match="limit of 100 bytes"):
             read_bytes(source, 100)
 

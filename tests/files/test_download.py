@@ -40,7 +40,7 @@ def server(server):
 
 @pytest.mark.parametrize("path", ["/plain", "/unsized", "/gzip", "/moved"])
 def test_the_body_arrives_and_headers_are_sent(server, path):
-    assert fetch(server.url + path, headers={"X-Key": KEY}, max_bytes=len(BODY)) == BODY
+    assert fetch(server.url + path, headers={"X-Key": KEY}, max_bytes=len(BODY)).body == BODY
     assert server.seen[-1]["X-Key"] == KEY
 
 
@@ -48,7 +48,7 @@ def test_credentials_do_not_follow_a_redirect_to_another_server(server):
     with serving(ANSWERS) as other:
         server.answers["/away"] = lambda handler: handler.answer(status=307, Location=other.url + "/plain")
         url = server.url.replace("//", f"//user:{KEY}@") + "/away"
-        assert fetch(url, headers={"X-Key": KEY}) == BODY
+        assert fetch(url, headers={"X-Key": KEY}).body == BODY
     assert {"X-Key", "Authorization"} <= set(server.seen[0])
     assert not {"X-Key", "Authorization"} & set(other.seen[0])
 

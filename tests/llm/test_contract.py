@@ -26,7 +26,7 @@ def test_each_tool_runs_from_json(run):
     assert explained.text.startswith(f'answer: "{ANSWER}"')
     assert explained.data["text"] == explained.summary["answer"] == ANSWER
     assert run("why_not_road", TRIP | {"road": "SR 520 bridge"}).summary["status"] == "slower_now"
-    (found,) = run("find_place", {"query": "redmont"}).summary["places"]
+    found, *_ = run("find_place", {"query": "redmont"}).summary["places"]
     assert run("explain_route", TRIP | {"destination": found}).summary["answer"] == ANSWER
 
 

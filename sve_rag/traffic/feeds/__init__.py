@@ -18,7 +18,7 @@ from sve_rag.traffic.feeds.detect import read_content, read_json
 from sve_rag.traffic.feeds.tables.mapping import ColumnMap, Stated, parse_columns
 from sve_rag.traffic.feeds.tables.reading import Options
 
-__all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed"]
+__all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed", "source_name"]
 
 Source = str | os.PathLike[str] | bytes | Mapping[str, Any] | list[Any]
 """A file's path, its content as bytes, or parsed JSON."""
@@ -40,7 +40,7 @@ def read_feed(
     Unless `strict`, a table's bad row becomes a skipped event with a `fault`. A table's daily hours are written
     out for a year on each side of `at`, by default now.
     """
-    name = name or _name(source)
+    name = name or source_name(source)
     try:
         options = Options(timezone, Stated.of(columns), strict, at)
         if is_url(source):
@@ -48,7 +48,7 @@ def read_feed(
         if isinstance(source, str | os.PathLike | bytes):
             data = read_bytes(source, containers=True)
             # No rows is a valid speed file, but no content is never valid JSON or XML.
-            if not data and _name(source).lower().removesuffix(".gz").endswith(("json", ".xml")):
+            if not data and source_name(source).lower().removesuffix(".gz").endswith(("json", ".xml")):
                 raise InputError("it is empty, as a failed export leaves it; fetch or save it again")
             path = None if isinstance(source, bytes) else Path(source).expanduser()
             return replace(read_content(data, path, options), name=name)
@@ -76,7 +76,7 @@ def read_events(
     ]
 
 
-def _name(source: Source) -> str:
+def source_name(source: Source) -> str:
     if isinstance(source, str) and is_url(source):
         return redacted(source)
     return (clean(Path(source).name) if isinstance(source, str | os.PathLike) else "") or "traffic data"

@@ -136,7 +136,7 @@ def _read_rows(table: Table, layout: Layout) -> SpeedRows:
             if not speed:
                 raise InputError(f"expected two node ids and a speed, but found {quoted(','.join(cells))}")
             if len(cells) == _TYPICAL_SPEEDS_WIDTH:
-                raise InputError("these are Mapbox typical speeds for a week; keep the two ids and one speed")
+                raise InputError("these are Mapbox typical speeds for a week; give them as typical= or --typical")
             if header and len(layout.columns) == 3 and len(cells) > len(header):
                 raise InputError(f"{len(cells)} cells under {len(header)} headings; write decimals with a point")
             from_ids.append(parse_id(from_id))

@@ -27,6 +27,8 @@ def read(document: Json, timezone: tzinfo | None) -> Feed:
     """The standard has every time in UTC, so `timezone` plays no part."""
     info = _feed_info(document)
     published = read_stamp((info["update_date"] or info["feed_update_date"]).text)
+    if "features" not in document and "geometry" not in document:
+        return Feed("", "wzdx", [], published)
     events = [event for feature in geojson_features(document) for event in _road_event(feature, published)]
     return Feed("", "wzdx", events, published)
 

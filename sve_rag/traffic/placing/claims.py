@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats
+from sve_rag.arrays import Flags, Floats, Longs
 from sve_rag.errors import FeedError
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Singles
@@ -69,17 +69,21 @@ def place(road_map: RoadMap, feed: Feed, at: datetime) -> Placed:
     return Placed(claims, [Note(feed.name)], SourceReport.of(feed, reasons), published=feed.published)
 
 
-def _place_speeds(road_map: RoadMap, rows: SpeedRows) -> tuple[Claims, Counter[str]]:
-    ids = (np.require(column, np.int64, ["C", "W"]) for column in rows[:2])
+def place_pairs(road_map: RoadMap, from_ids: Longs, to_ids: Longs) -> tuple[Claims, Flags, Counter[str]]:
+    """Return claims without a delay on the node pairs that cars may drive, which those are, and why others are not."""
+    ids = (np.require(column, np.int64, ["C", "W"]) for column in (from_ids, to_ids))
     segment, start_m, end_m = find_pairs(road_map.node_pairs, road_map.links, road_map.segments.speed_kph, *ids)
-    found, usual_kph, speed_kph = segment >= 0, road_map.segments.speed_kph[segment], rows.speed_kph
-    kept = found & (usual_kph > 0)
+    found = segment >= 0
+    kept = found & (road_map.segments.speed_kph[segment] > 0)
     reasons = Counter({NO_PAIR: len(found) - int(found.sum()), WRONG_WAY: int(found.sum() - kept.sum())})
-    if not kept.all():
-        segment, start_m, end_m = segment[kept], start_m[kept], end_m[kept]
-        usual_kph, speed_kph = usual_kph[kept], speed_kph[kept]
-    pace = _pace(speed_kph.astype(np.float32), usual_kph)
-    return Claims(segment, start_m, end_m, pace, np.zeros(len(segment), np.int32)), reasons
+    claims = Claims(segment, start_m, end_m, np.zeros(len(kept), np.float32), np.zeros(len(kept), np.int32))
+    return claims.select(kept), kept, reasons
+
+
+def _place_speeds(road_map: RoadMap, rows: SpeedRows) -> tuple[Claims, Counter[str]]:
+    claims, kept, reasons = place_pairs(road_map, *rows[:2])
+    pace = pace_at(rows.speed_kph[kept].astype(np.float32), road_map.segments.speed_kph[claims.segment])
+    return claims._replace(pace=pace), reasons
 
 
 def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: datetime) -> Placed:
@@ -138,11 +142,16 @@ def _event_pace(road_map: RoadMap, event: Event, spans: Spans, share: float) -> 
     if event.delay_s is not None:
         return np.full(len(usual_kph), 1000 * event.delay_s * share / spans.length_m.sum())
     if event.speed_kph is not None:
-        return _pace(np.full(len(usual_kph), event.speed_kph, np.float32), usual_kph)
-    return _pace(usual_kph * np.float32(event.speed_share), usual_kph)
+        return pace_at(np.full(len(usual_kph), event.speed_kph, np.float32), usual_kph)
+    return pace_at(usual_kph * np.float32(event.speed_share), usual_kph)
 
 
-def _pace(speed_kph: Singles, usual_kph: Singles) -> Singles:
+def pace_at(speed_kph: Singles, usual_kph: Singles) -> Singles:
     pace = np.maximum(_PACE_AT_1_KPH / np.maximum(speed_kph, _SLOWEST_KPH) - _PACE_AT_1_KPH / usual_kph, 0)
     pace[speed_kph == 0] = np.inf
     return np.asarray(pace, np.float32)
+
+
+def speed_at(pace: Singles, usual_kph: Singles) -> Singles:
+    """The inverse of `pace_at`."""
+    return np.asarray(_PACE_AT_1_KPH / (pace + _PACE_AT_1_KPH / usual_kph), np.float32)

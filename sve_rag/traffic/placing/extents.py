@@ -20,6 +20,7 @@ NO_END = "start or end not found on that road"
 RADIUS_M = 35.0
 """How far a feed may draw a point from its road."""
 
+CARRIAGEWAYS_APART_M = 80.0
 _OVERHANG_M = 15.0
 
 

@@ -5,19 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from sve_rag.arrays import Floats
+from sve_rag.errors import PlaceError
 from sve_rag.graph.geometry import Spans, end_coordinates, shapes
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import east_north_m
+from sve_rag.matching.lines import match_line
+from sve_rag.names.places import resolve
 from sve_rag.traffic.events import Line, Location, NodePair, Stretch, Way
-from sve_rag.traffic.placing.extents import Extent, UnplacedError
+from sve_rag.traffic.placing.extents import CARRIAGEWAYS_APART_M, Extent, UnplacedError, without_overhangs
+from sve_rag.traffic.placing.hints import signs_of
 from sve_rag.traffic.placing.locations import locate
 
 NO_SUCH_HEADING = "the road does not run in that direction"
+NO_SUCH_GOAL = "the place that it leads towards is not on the map"
 
 # A signed direction is the whole road's: a northbound carriageway may run east for a mile. So where the
 # place itself leaves doubt, the road is followed further, and less is asked of its agreement (a cosine).
 _LOOKS = ((0.0, 0.6), (2_000.0, 0.5), (10_000.0, 0.2))
+_LEAST_SHARE = 0.7
 
 
 def locate_heading(road_map: RoadMap, location: Location, heading_deg: float) -> list[Extent]:
@@ -30,11 +36,36 @@ def locate_heading(road_map: RoadMap, location: Location, heading_deg: float) ->
             errors.append(error)
     if not sides:
         raise errors[0]
+    if len(sides) == 1 and isinstance(location, Line):
+        sides += _other_carriageway(road_map, sides[0])
     for ahead_m, least in _LOOKS:
         for side in sides:
             if _agreement(road_map, side.spans, heading_deg, ahead_m) >= least:
                 return [side]
     raise UnplacedError(NO_SUCH_HEADING)
+
+
+def locate_towards(road_map: RoadMap, location: Location, goal: str) -> list[Extent]:
+    """Return the side of `location` that leads towards a place."""
+    both = replace(location, both_directions=True) if isinstance(location, Line) else _each_way(location, 0.0)[0]
+    either = locate(road_map, both)
+    middle = shapes(road_map.links, Spans.joined([side.spans for side in either]))[0].mean(axis=0)
+    try:
+        east_m, north_m = _steps_m(middle[None], np.array([resolve(road_map, goal, middle).point]))[0]
+    except PlaceError:
+        raise UnplacedError(NO_SUCH_GOAL) from None
+    return locate_heading(road_map, location, float(np.degrees(np.arctan2(east_m, north_m))) % 360)
+
+
+def _other_carriageway(road_map: RoadMap, side: Extent) -> list[Extent]:
+    """A line may be drawn on one carriageway and mean the other, which lies too far off to match it."""
+    points = shapes(road_map.links, side.spans)[0][::-1].copy()
+    signs = np.unique(signs_of(road_map, link_of(side.spans.segment))).tolist()
+    matches = match_line(road_map, points, radius_m=CARRIAGEWAYS_APART_M, noise_m=30, preferred_signs=signs)
+    spans = Spans.joined([match[0] for match in matches])
+    spans = spans.select(np.isin(signs_of(road_map, link_of(spans.segment)), signs))
+    is_whole = spans.length_m.sum() >= _LEAST_SHARE * side.spans.length_m.sum() > 0
+    return [Extent(without_overhangs(road_map, spans), side.share)] if is_whole else []
 
 
 def _each_way(location: Location, heading_deg: float) -> list[Location]:

@@ -4,7 +4,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.traffic.events import Event, Line
 from sve_rag.traffic.feeds.effects import NO_COORDINATES, UNKNOWN_EFFECT
 from sve_rag.traffic.placing.extents import NO_DIRECTION, Extent, UnplacedError
-from sve_rag.traffic.placing.headings import locate_heading
+from sve_rag.traffic.placing.headings import locate_heading, locate_towards
 from sve_rag.traffic.placing.locations import locate
 
 
@@ -16,6 +16,8 @@ def locate_event(road_map: RoadMap, event: Event) -> list[Extent]:
         raise UnplacedError(UNKNOWN_EFFECT)
     if event.heading_deg is not None:
         return locate_heading(road_map, event.location, event.heading_deg)
+    if event.towards:
+        return locate_towards(road_map, event.location, event.towards)
     if event.closed and _lacks_direction(event.location):
         raise UnplacedError(NO_DIRECTION)
     return locate(road_map, event.location)

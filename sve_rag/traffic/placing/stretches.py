@@ -1,21 +1,34 @@
 """Find a named road between two cross streets, exits or places."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from sve_rag.arrays import Floats
 from sve_rag.errors import PlaceError
 from sve_rag.graph.geometry import Spans, end_coordinates
-from sve_rag.graph.ids import is_backward, link_of, opposite
+from sve_rag.graph.ids import both_ways, is_backward, link_of, opposite
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
-from sve_rag.ground import Point, distance_m
+from sve_rag.ground import distance_m
 from sve_rag.matching.lines import match_line
-from sve_rag.names.named_roads import NamedRoad, crossings, find_road, road_points, road_segments
-from sve_rag.names.places import resolve
+from sve_rag.names.named_roads import find_road
+from sve_rag.names.places import Place, resolve
+from sve_rag.names.road_shapes import (
+    NamedRoad,
+    crossings,
+    directed_segments,
+    exit_points,
+    midpoint,
+    road_points,
+    road_segments,
+    separate_roads,
+)
+from sve_rag.names.spelling import name_key
 from sve_rag.traffic.events import Stretch
 from sve_rag.traffic.placing.extents import (
+    CARRIAGEWAYS_APART_M,
     NO_END,
     NO_NAME,
     RADIUS_M,
@@ -25,24 +38,78 @@ from sve_rag.traffic.placing.extents import (
     without_overhangs,
 )
 
+NOT_JOINED = "the road does not lead from that start to that end"
+SEVERAL_TOWNS = "several towns have a road of that name"
+SEVERAL_SPOTS = "the two roads meet in several places"
+
+_SPOT_M, _MAX_SPOT_M = 25.0, 1500.0
+_NUMBER, _NAME = r"(?P<number>[A-Z]{1,3}[- ]?\d+\w?)\b", r"(?P<name>[^\d()][^()]*?)"
+_NUMBER_AND_NAME = re.compile(rf"{_NUMBER}[ ,/(-]+{_NAME}\)?")
+_NAME_AND_NUMBER = re.compile(rf"{_NAME}[ ,/(-]+{_NUMBER}\)?")
+_AND = re.compile(r" (?:&|and|at|@|/) ")
 _MAX_END_AWAY_M = 500.0
-_CARRIAGEWAYS_APART_M = 80.0
 _MAX_END_PAIRS = 16
 _EXIT = re.compile(r"(?:exit|junction|ausfahrt)\s*(\w+)", re.IGNORECASE)
 
 
 def locate_stretch(road_map: RoadMap, stretch: Stretch) -> list[Extent]:
-    try:
-        road = find_road(road_map, stretch.road)
-    except PlaceError:
-        road = None
-    if road is None:
-        raise UnplacedError(NO_NAME)
+    if (road := _named(road_map, stretch)) is None:
+        return _junction(road_map, stretch)
     if stretch.start is None and stretch.end is None:
         return _whole_road(road_map, road)
     starts, ends = (np.unique(_meeting_points(road_map, road, name), axis=0) for name in (stretch.start, stretch.end))
+    if stretch.start == stretch.end:
+        return _at_spot(road_map, road, starts)
     directions = _along(road_map, road, starts, ends)
-    return drivable(road_map, directions + (_along(road_map, road, ends, starts) if stretch.both_directions else []))
+    directions += _along(road_map, road, ends, starts) if stretch.both_directions else []
+    if not directions:
+        raise UnplacedError(NOT_JOINED)
+    return drivable(road_map, directions)
+
+
+def _named(road_map: RoadMap, stretch: Stretch) -> NamedRoad | None:
+    """In "A18 Mountain Road" the name says which part of the number is meant, unless the ends say so."""
+    town = f", {stretch.town}" if stretch.town else ""
+    try:
+        if road := find_road(road_map, stretch.road + town, loosely=False):
+            return road
+        if both := _NUMBER_AND_NAME.fullmatch(stretch.road) or _NAME_AND_NUMBER.fullmatch(stretch.road):
+            numbered = find_road(road_map, both["number"], loosely=False)
+            named = find_road(road_map, both["name"] + town)
+            if numbered and stretch.start != stretch.end:
+                return numbered
+            if numbered and named and len(shared := np.intersect1d(numbered.ways, named.ways)):
+                return named.narrowed(road_map, shared)
+        return None if _AND.search(stretch.road) else find_road(road_map, stretch.road + town)
+    except PlaceError:
+        raise UnplacedError(NO_NAME) from None
+
+
+def _junction(road_map: RoadMap, stretch: Stretch) -> list[Extent]:
+    """Both roads of "Fleet St & Broadway", where they meet."""
+    names = _AND.split(stretch.road)
+    if len(names) == 2 and stretch.start is None:
+        one, other = (_named(road_map, replace(stretch, road=name)) for name in names)
+        if one and other and len(shared := crossings(road_map, one, other)):
+            return _at_spot(road_map, one, shared) + _at_spot(road_map, other, shared)
+    raise UnplacedError(NO_NAME)
+
+
+def _at_spot(road_map: RoadMap, road: NamedRoad, points: Floats) -> list[Extent]:
+    """A few metres of each direction, on each side of the spot."""
+    if distance_m(*points.min(axis=0), *points.max(axis=0)) > _MAX_SPOT_M:
+        raise UnplacedError(SEVERAL_SPOTS)
+    found = [nearby(road_map.boxes, road_map.links, lat, lon, RADIUS_M) for lat, lon in points.tolist()]
+    link, offset_m = (np.concatenate(column) for column in zip(*((n.link, n.offset_m) for n in found), strict=True))
+    own = np.flatnonzero(np.isin(road_map.links.way[link], road.ways))
+    own = own[np.unique(link[own], return_index=True)[1]]
+    if not len(own):
+        raise UnplacedError(NO_END)
+    segments = both_ways(link[own])
+    length_m = road_map.links.length_m[link_of(segments)].astype(np.float64)
+    at_m = np.where(is_backward(segments), length_m - np.repeat(offset_m[own], 2), np.repeat(offset_m[own], 2))
+    spans = Spans(segments, np.maximum(at_m - _SPOT_M, 0), np.minimum(at_m + _SPOT_M, length_m))
+    return _by_side(road_map, spans)
 
 
 def _along(road_map: RoadMap, road: NamedRoad, starts: Floats, ends: Floats) -> list[Spans]:
@@ -51,7 +118,7 @@ def _along(road_map: RoadMap, road: NamedRoad, starts: Floats, ends: Floats) -> 
     for start, end in zip(*np.unravel_index(gaps_m.argsort(axis=None)[:_MAX_END_PAIRS], gaps_m.shape), strict=True):
         points = np.array([starts[start], ends[end]])
         for spans, *_ in match_line(
-            road_map, points, radius_m=_CARRIAGEWAYS_APART_M, noise_m=15, preferred_signs=road.signs, other_road_cost=5
+            road_map, points, radius_m=CARRIAGEWAYS_APART_M, noise_m=15, preferred_signs=road.signs, other_road_cost=5
         ):
             on_road = np.isin(road_map.links.way[link_of(spans.segment)], road.ways)
             if spans.length_m[on_road].sum() >= 0.7 * spans.length_m.sum():
@@ -60,25 +127,32 @@ def _along(road_map: RoadMap, road: NamedRoad, starts: Floats, ends: Floats) -> 
 
 
 def _whole_road(road_map: RoadMap, road: NamedRoad) -> list[Extent]:
+    if len({namesake.name for namesake in separate_roads(road_map, road)}) > 1:
+        raise UnplacedError(SEVERAL_TOWNS)
+    segments = directed_segments(road_map, road) if road.heading else road_segments(road_map, road.ways)
+    return _by_side(road_map, Spans.whole(road_map.links, segments))
+
+
+def _by_side(road_map: RoadMap, spans: Spans) -> list[Extent]:
     """Two-way links are split by direction. A dual carriageway's sides are told apart by where they head."""
-    segments = road_segments(road_map, road.ways)
+    segments = spans.segment
     heads, tails = end_coordinates(road_map.links, segments), end_coordinates(road_map.links, opposite(segments))
-    axis = int(np.ptp(heads, axis=0).argmax())
+    axis = int(np.ptp(np.vstack([heads, tails]), axis=0).argmax())
     outward = (heads[:, axis] > tails[:, axis]) | ((heads[:, axis] == tails[:, axis]) & (is_backward(segments) == 0))
-    return drivable(road_map, [Spans.whole(road_map.links, segments[side]) for side in (outward, ~outward)])
+    return drivable(road_map, [spans.select(side) for side in (outward, ~outward)])
 
 
 def _meeting_points(road_map: RoadMap, road: NamedRoad, name: str | None) -> Floats:
     """Return the points of `road` that `name` could mean: an exit, a cross street, a place or coordinates."""
     if name is None:
         raise UnplacedError(NO_END)
-    if (numbered := _EXIT.fullmatch(name.strip())) and len(exits := _exits(road_map, road, numbered[1])):
+    if (numbered := _EXIT.fullmatch(name.strip())) and len(exits := exit_points(road_map, road, numbered[1])):
         return exits
     try:
-        other = find_road(road_map, name)
+        other = find_road(road_map, name, loosely=not _is_exact_place(road_map, name, road))
         if other and len(shared := crossings(road_map, road, other)):
             return shared
-        targets = road_points(road_map, other.ways) if other else np.array([_where(road_map, name)])
+        targets = road_points(road_map, other.ways) if other else np.array([_place(road_map, name, road).point])
     except PlaceError:
         raise UnplacedError(NO_END) from None
     from scipy.spatial import KDTree
@@ -94,15 +168,14 @@ def _meeting_points(road_map: RoadMap, road: NamedRoad, name: str | None) -> Flo
     return np.array([target if away_m.min() < RADIUS_M else own[nearest[gaps.argmin()]]])
 
 
-def _where(road_map: RoadMap, name: str) -> Point:
-    place = resolve(road_map, name)
-    return place.lat, place.lon
+def _place(road_map: RoadMap, name: str, road: NamedRoad) -> Place:
+    return resolve(road_map, name, np.array([midpoint(road_map, road.ways)]))
 
 
-def _exits(road_map: RoadMap, road: NamedRoad, number: str) -> Floats:
-    """Exit 299 is also 299A and 299B."""
-    pattern = re.compile(re.escape(number) + "[a-z]?", re.IGNORECASE)
-    numbered = [index for index, text in enumerate(road_map.exit_numbers.all()) if pattern.fullmatch(text)]
-    segments = road_segments(road_map, road.ways)
-    at_exit = np.isin(road_map.segments.end_junction[segments], road_map.junctions.exit_junction[numbered])
-    return end_coordinates(road_map.links, segments[at_exit])
+def _is_exact_place(road_map: RoadMap, name: str, road: NamedRoad) -> bool:
+    """The station "Oval" is meant, and not a distant Oval Way."""
+    try:
+        place = _place(road_map, name, road)
+    except PlaceError:
+        return False
+    return place.kind != "road" and name_key(place.name or "").startswith(name_key(name))

@@ -18,7 +18,7 @@ COUNTS = {
         "datex2",
         7,
         9,
-        {effects.DETOUR: 2, effects.NO_EFFECT: 2, effects.COVERED: 2, effects.SOME_VEHICLES: 2},
+        {effects.DETOUR: 2, effects.NO_EFFECT: 4, effects.SOME_VEHICLES: 2},
     ),
     "here_v7/zurich_flow.json": ("here", 3, 278, {effects.NO_EFFECT: 37}),
     "here_v7/zurich_incidents.json": ("here", 7, 7, {}),

@@ -122,6 +122,7 @@ def _statement(cell: Cell) -> Statement:
     said = parse_statement(text)
     if (
         "lanes" in column.topics
+        and not (said.kind and {"lane", "lanes"} & set(words_of(text)))
         and said.kind in (None, "closed", "all_closed")
         and not said.stage
         and not looks_numeric(text)

@@ -1,0 +1,115 @@
+"""`Typical`: one source of normal speeds, placed on a map."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from sve_rag.arrays import NONE
+from sve_rag.errors import FeedError, InputError
+from sve_rag.files.content import decode, read_bytes, stream_lines
+from sve_rag.files.dates import time_zone
+from sve_rag.graph.layout import Singles
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.traffic.delays import Claims
+from sve_rag.traffic.feeds import Source, read_feed, source_name
+from sve_rag.traffic.placing.claims import pace_at, place, place_pairs
+from sve_rag.traffic.placing.extents import NO_PAIR
+from sve_rag.traffic.report import SourceReport
+from sve_rag.traffic.typical import mapbox
+from sve_rag.traffic.typical.week import LEARNED, Week, load_week, slot_of
+
+_HEAD_BYTES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Typical:
+    """A feed of speeds, taken to hold at all hours."""
+
+    pieces: Claims
+    report: SourceReport
+
+    def row(self, moment: datetime) -> int:
+        """Equal for moments whose claims are equal, and NONE where nothing is known."""
+        return 0 if len(self.pieces.segment) or not self.report.read else NONE
+
+    def claims(self, moment: datetime) -> Claims:
+        """Paces are finite and notes 0. Of claims that overlap, the later counts."""
+        return self.pieces
+
+
+@dataclass(frozen=True, eq=False)
+class _Weekly(Typical):
+    """`week` has a column for each of `pieces`."""
+
+    week: Week
+    zone: tzinfo
+    free_flow_kph: Singles
+
+    def row(self, moment: datetime) -> int:
+        return NONE if super().row(moment) else int(self.week.row_of_slot[slot_of(moment.astimezone(self.zone))])
+
+    def claims(self, moment: datetime) -> Claims:
+        if (row := self.row(moment)) == NONE:
+            return Claims.joined([])
+        speed_kph = self.week.speed_kph[row].astype(np.float32)
+        return self.pieces._replace(pace=pace_at(speed_kph, self.free_flow_kph)).select(speed_kph > 0)
+
+
+def read_typical(road_map: RoadMap, source: Source, zone: tzinfo) -> Typical:
+    """Read learned speeds, Mapbox's week, or any feed. The closures of a feed are no part of what is normal."""
+    name, content = source_name(source), Path(source).expanduser() if isinstance(source, str | os.PathLike) else source
+    try:
+        if isinstance(content, Path | bytes) and _is_learned(content):
+            week, zone_name = load_week(content)
+            return _placed(road_map, week, time_zone(zone_name or None) or zone, name, "learned", len(week.from_id))
+        if isinstance(content, Path | bytes) and (lines := _lines_of_week(content)):
+            week, row_count = mapbox.read_week(road_map, lines)
+            return _placed(road_map, week, zone, name, "mapbox", row_count)
+    except InputError as error:
+        raise FeedError(f"{name}: {error}") from None
+    placed = place(road_map, read_feed(source, timezone=zone), datetime.fromtimestamp(0, UTC))
+    claims = placed.claims.select(placed.claims.pace < np.inf)
+    return Typical(claims._replace(note=np.zeros_like(claims.note)), placed.report)
+
+
+def _is_readable_file(path: Path) -> bool:
+    """A pipe can be read only once, and so is left to the reader of feeds."""
+    return os.access(path, os.R_OK) and path.is_file()
+
+
+def _is_learned(content: Path | bytes) -> bool:
+    if isinstance(content, Path):
+        if not _is_readable_file(content):
+            return False
+        with content.open("rb") as file:
+            content = file.read(_HEAD_BYTES)
+    return bool(re.match(LEARNED.start, content))
+
+
+def _lines_of_week(content: Path | bytes) -> Iterator[str] | None:
+    """What cannot be read as text is left to the reader of feeds, which names the fault."""
+    with suppress(InputError):
+        if isinstance(content, bytes) or _is_readable_file(content):
+            lines = (
+                stream_lines(content) if isinstance(content, Path) else iter(decode(read_bytes(content)).split("\n"))
+            )
+            if mapbox.is_week(first := next(lines, "")):
+                return chain([first], lines)
+    return None
+
+
+def _placed(road_map: RoadMap, week: Week, zone: tzinfo, name: str, format_name: str, read: int) -> Typical:
+    pieces, kept, reasons = place_pairs(road_map, week.from_id, week.to_id)
+    reasons += Counter({NO_PAIR: read - len(kept)})
+    if not kept.all():
+        week = Week(week.from_id[kept], week.to_id[kept], week.speed_kph[:, kept], week.row_of_slot)
+    report = SourceReport(name, format_name, read, reasons)
+    return _Weekly(pieces, report, week, zone, road_map.segments.speed_kph[pieces.segment])
