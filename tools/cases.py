@@ -19,10 +19,7 @@ from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
 from sve_rag.ground import METRES_PER_DEGREE
 from sve_rag.network import road_map_of
-from sve_rag.traffic import Line, read_events
 from sve_rag.traffic.fixed import snapshot_of
-from sve_rag.traffic.placing.extents import UnplacedError
-from sve_rag.traffic.placing.locations import locate
 from tools.measuring import table
 from tools.redrawing import FORMATS, Points
 
@@ -82,17 +79,6 @@ def _lands_on(network: RoadNetwork, planted: Spans, closed: Spans) -> bool:
     return bool(closed.length_m[right].sum() >= planted.length_m.sum() / 2 and (right | spilled).all())
 
 
-def matched_flow_items(network: RoadNetwork, feed: Path) -> Iterator[bool]:
-    """For each item that lies wholly inside the map's bounds, flowing freely or not, whether it finds its road."""
-    south, west, north, east = network.bounds
-    for line in dict.fromkeys(event.location.points for event in read_events(feed)):
-        if all(south <= lat <= north and west <= lon <= east for lat, lon in line):
-            try:
-                yield locate(road_map_of(network), Line(line))[0].share >= 0.8
-            except UnplacedError:
-                yield False
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
@@ -110,8 +96,6 @@ def main() -> None:
             found[f"Redrawn closure lands right, {name}"] = [*redrawn_closures(network, folder, write, 10)]
         for name, values in found.items():
             outcomes.setdefault(name, []).extend(values)
-    zurich = RoadNetwork.open(data / "real/zurich/zurich.osm.pbf")
-    outcomes["HERE Zurich flow items matched"] = [*matched_flow_items(zurich, data / "real/zurich/zurich_flow.json")]
     rows = ([name, str(len(values)), str(sum(values))] for name, values in outcomes.items())
     print(table(["Check", "Cases", "Right"], rows))
 

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sve_rag.cli import batch, build, explain, mcp
+from sve_rag.cli import batch, build, explain, feeds, mcp
 from sve_rag.cli.notices import plain_warnings
 from sve_rag.errors import SveRagError
 
@@ -15,8 +15,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (explain.demo, build.build, explain.explain, explain.why_not, batch.batch, mcp.mcp):
+for command in (
+    explain.demo,
+    build.build,
+    explain.explain,
+    explain.why_not,
+    feeds.check,
+    feeds.learn,
+    batch.batch,
+    mcp.mcp,
+):
     app.command()(command)
+app.command("options")(explain.list_options)
 
 
 def main() -> None:

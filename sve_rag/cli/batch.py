@@ -15,6 +15,8 @@ def batch(
     trips: Annotated[Path, Argument(help="CSV or JSON Lines, with an origin and a destination for each trip.")],
     map_path: options.Map,
     feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
     output: Annotated[Path | None, Option("--output", "-o", help="A .csv or .jsonl file. Default: print.")] = None,
     resume: Annotated[bool, Option("--resume", help="Carry on after the rows that the output holds.")] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the output.")] = False,
@@ -31,7 +33,7 @@ def batch(
     from sve_rag.batch import explain_batch
 
     network = options.open_network(map_path)
-    traffic = options.read_traffic(network, feeds, header, at, timezone)
+    traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
     try:
         with progress_bar("Explaining") as progress:
             report = explain_batch(

@@ -1,4 +1,4 @@
-"""`sve-rag explain`, `why-not` and `demo`."""
+"""`sve-rag explain`, `why-not`, `options` and `demo`."""
 
 import json
 from pathlib import Path
@@ -6,13 +6,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from sve_rag import Explanation, RoadNetwork, Traffic, WhyNot, render, retrieve
+from sve_rag import RoadNetwork, Traffic, render, retrieve, route_options
 from sve_rag import why_not as answer_why_not
 from sve_rag.bundled import DEMO
 from sve_rag.cli import options
 from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
 from sve_rag.files.atomic import HTML, SVG, write_text
+from sve_rag.results.answers import Answer
 from sve_rag.text import quoted
 
 _PLACE_HELP = 'A name, an address, "A St & B Ave" or "lat,lon".'
@@ -24,8 +25,14 @@ def explain(
     origin: Annotated[str | None, Option("--from", help=_PLACE_HELP)] = None,
     destination: Annotated[str | None, Option("--to", help=_PLACE_HELP)] = None,
     feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
     route: Annotated[str | None, Option(help="Another engine's route: a file or an encoded polyline.")] = None,
-    avoid: Annotated[list[str] | None, Option(help="tolls, motorways, ferries, unpaved or a road's name.")] = None,
+    usual: Annotated[str | None, Option(help="The route that the driver normally gets, likewise.")] = None,
+    usual_road: Annotated[list[str] | None, Option(help="A road of that route, instead. May be repeated.")] = None,
+    via: Annotated[list[str] | None, Option(help="A stop on the way. May be repeated.")] = None,
+    depart: options.Depart = None,
+    avoid: options.Avoid = None,
     shortest: Annotated[bool, Option("--shortest", help="Minimise distance, not time.")] = False,
     as_json: Json = False,
     html: Annotated[Path | None, Option(help="Write a page with a map of the explanation.")] = None,
@@ -38,11 +45,23 @@ def explain(
     header: options.Headers = None,
 ) -> None:
     """Say why a route is different today."""
-    if route is None and not (origin and destination):
+    if route is None and usual is None and not (origin and destination):
         raise InputError("Give --from and --to, or a --route.")
     network = options.open_network(map_path)
-    traffic = options.read_traffic(network, feeds, header, at, timezone)
-    explanation = retrieve(network, origin, destination, traffic, route=route, avoid=avoid, shortest=shortest)
+    traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
+    explanation = retrieve(
+        network,
+        origin,
+        destination,
+        traffic,
+        route=route,
+        usual=usual,
+        usual_roads=usual_road,
+        via=via,
+        depart=depart,
+        avoid=avoid,
+        shortest=shortest,
+    )
     _print(explanation, (origin, destination), as_json, template, language, templates)
     for path, draw, kind in ((html, explanation.to_html, HTML), (svg, explanation.to_svg, SVG)):
         if path:
@@ -55,7 +74,11 @@ def why_not(
     destination: Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)],
     road: Annotated[str | None, Argument(help="A road, a bridge or a place.", show_default=False)] = None,
     road_option: Annotated[str | None, Option("--road", "--via", help="The same as ROAD.")] = None,
+    depart: options.Depart = None,
+    avoid: options.Avoid = None,
     feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
     as_json: Json = False,
     template: options.Template = "brief",
     language: options.Language = "en",
@@ -68,24 +91,50 @@ def why_not(
     if not (asked := road_option or road):
         raise InputError('Name the road, bridge or place to ask about, such as "Marquam Bridge".')
     network = options.open_network(map_path)
-    traffic = options.read_traffic(network, feeds, header, at, timezone)
-    answer = answer_why_not(network, origin, destination, asked, traffic)
+    traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
+    answer = answer_why_not(network, origin, destination, asked, traffic, avoid=avoid, depart=depart)
+    _print(answer, (origin, destination), as_json, template, language, templates)
+
+
+def list_options(
+    map_path: options.Map,
+    origin: Annotated[str, Option("--from", help=_PLACE_HELP, show_default=False)],
+    destination: Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)],
+    depart: options.Depart = None,
+    avoid: options.Avoid = None,
+    feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
+    as_json: Json = False,
+    template: options.Template = "brief",
+    language: options.Language = "en",
+    templates: options.Templates = None,
+    at: options.At = None,
+    timezone: options.Timezone = None,
+    header: options.Headers = None,
+) -> None:
+    """List up to three really different routes."""
+    network = options.open_network(map_path)
+    traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
+    answer = route_options(network, origin, destination, traffic, avoid=avoid, depart=depart)
     _print(answer, (origin, destination), as_json, template, language, templates)
 
 
 def demo(language: options.Language = "en_US") -> None:
     """Explain a trip across Lake Washington, on a small schematic map."""
     network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
-    traffic = Traffic.read(network, DEMO / "traffic.csv")
+    traffic = Traffic.read(network, DEMO / "traffic.csv", typical=DEMO / "typical.csv")
     explanation = retrieve(network, "Seattle", "Redmond", traffic)
     answer = answer_why_not(network, "Seattle", "Redmond", "SR 522", traffic)
-    print(f"Seattle to Redmond, on a schematic map with {traffic.report.matched} jams and closures.")
+    print(
+        f"Seattle to Redmond, on a schematic map with {traffic.report.matched} jams and closures, some of them typical."
+    )
     print(f"\n> Why is my route different today?\n{render(explanation, 'detailed', language)}")
     print(f"\n> Why not SR 522?\n{render(answer, 'brief', language)}")
 
 
 def _print(
-    result: Explanation | WhyNot,
+    result: Answer,
     typed: tuple[str | None, str | None],
     as_json: bool,
     template: str,

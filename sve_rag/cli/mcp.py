@@ -10,7 +10,6 @@ from typer import Option
 from sve_rag.cli import options
 from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
-from sve_rag.traffic import LiveTraffic
 
 
 class Transport(StrEnum):
@@ -22,11 +21,14 @@ class Transport(StrEnum):
 def mcp(
     map_path: options.Map,
     feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
     transport: Annotated[Transport | None, Option(help="Default: stdio, or http with a host or a port.")] = None,
     http: Annotated[bool, Option("--http", help="The same as --transport http.")] = False,
     host: Annotated[str | None, Option(help="Default: 127.0.0.1. Any but a loopback address needs a token.")] = None,
     port: Annotated[int | None, Option(help="Default: 8000. 0 takes any free port.")] = None,
     token: Annotated[str | None, Option(envvar="SVE_RAG_TOKEN", help="The bearer token that clients send.")] = None,
+    allow_host: Annotated[list[str] | None, Option(help="A Host that a proxy passes on. May be repeated.")] = None,
     refresh_s: Annotated[float, Option("--refresh", help="Seconds between readings of the traffic.")] = 60,
     language: options.Language = "en",
     templates: options.Templates = None,
@@ -46,15 +48,12 @@ def mcp(
     host = "127.0.0.1" if host is None else host
     server.check_exposure(host, token)
     network = options.open_network(map_path)
-    with (
-        LiveTraffic(network, *feeds, interval_s=refresh_s, headers=options.parse_headers(header), timezone=timezone)
-        if feeds and not at
-        else nullcontext(options.read_traffic(network, feeds, header, at, timezone))
-    ) as traffic:
+    sources = options.Sources(feeds, typical, columns, header, at, timezone)
+    with sources.watch(network, refresh_s) if feeds and not at else nullcontext(sources.read(network)) as traffic:
         tools = server.make_server(Setting(network, traffic, language, templates))
         if transport in (None, Transport.STDIO) and not wants_http:
             server.serve_stdio(tools)
             return
         with server.listen(host, 8000 if port is None else port) as listener:
             notice(f"Serving MCP at http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/mcp")
-            server.serve_http(tools, listener, token)
+            server.serve_http(tools, listener, token, allow_host or ())

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
@@ -11,15 +11,24 @@ from sve_rag.errors import InputError
 from sve_rag.files.download import is_url
 from sve_rag.network import RoadNetwork
 from sve_rag.traffic import LiveTraffic, Traffic
+from sve_rag.traffic.feeds import parse_columns
+
+_MAX_FAULTS_SHOWN = 5
 
 Map = Annotated[Path, Option("--map", help="An OSM extract, or a network saved by `build`.", show_default=False)]
 Feeds = Annotated[list[str] | None, Option("--traffic", help="A traffic file or URL. May be repeated.")]
+Typical = Annotated[
+    list[Path] | None, Option(help="The speeds that are normal, to compare today with. May be repeated.")
+]
+Columns = Annotated[str | None, Option(help='How to read a table: "road=STR_NAME,end=DT_FIN", or JSON.')]
+Depart = Annotated[str | None, Option(help='When to leave, such as 18:00, "in 20 min" or 2026-03-31T17:00.')]
+Avoid = Annotated[list[str] | None, Option(help="tolls, motorways, ferries, unpaved, tunnels, a road or a town.")]
 Headers = Annotated[
     list[str] | None,
     Option("--header", help='"Name: value" to send with a URL. May be repeated, or set in SVE_RAG_HEADERS.'),
 ]
 At = Annotated[str | None, Option(help="The time at which events count, such as 2026-03-31T17:00. Default: now.")]
-Timezone = Annotated[str | None, Option(help="The map's time zone, such as Europe/Berlin.")]
+Timezone = Annotated[str | None, Option(help="The zone of written times, such as Europe/Berlin. Default: the map's.")]
 Template = Annotated[str, Option(help="brief, detailed, context, voice, or one of your own.")]
 Language = Annotated[str, Option(help="A locale, such as en, en_US or de.")]
 Templates = Annotated[Path | None, Option("--templates", help="A folder of your own templates.")]
@@ -30,21 +39,39 @@ def open_network(path: Path) -> RoadNetwork:
         return RoadNetwork.open(path, progress=show)
 
 
-def read_traffic(
-    network: RoadNetwork, feeds: list[str] | None, headers: list[str] | None, at: str | None, timezone: str | None
-) -> Traffic:
-    """Read each feed once, and say what was skipped."""
-    if any(map(is_url, feeds or ())):
-        if at:
-            raise InputError("A URL gives the traffic now. Leave out --at, or save the feed and give the file.")
-        with LiveTraffic(network, *feeds or (), headers=parse_headers(headers), timezone=timezone) as live:
-            traffic = live.snapshot
-    else:
-        traffic = Traffic.read(network, *feeds or (), at=at, timezone=timezone)
-    for source in traffic.report.sources:
-        if source.matched and source.skipped:
-            notice(str(source))
-    return traffic
+class Sources(NamedTuple):
+    """The options that say which traffic to read."""
+
+    feeds: list[str] | None
+    typical: list[Path] | None
+    columns: str | None
+    headers: list[str] | None
+    at: str | None
+    timezone: str | None
+
+    def read(self, network: RoadNetwork) -> Traffic:
+        """Read each feed once, and say what was skipped."""
+        if any(map(is_url, self.feeds or ())):
+            if self.at:
+                raise InputError("A URL gives the traffic now. Leave out --at, or save the feed and give the file.")
+            with self.watch(network) as live:
+                traffic = live.snapshot
+        else:
+            traffic = Traffic.read(network, *self.feeds or (), at=self.at, strict=False, **self._common())
+        for source in traffic.report.sources:
+            if source.matched and source.skipped:
+                notice(str(source))
+            for fault in source.faults[:_MAX_FAULTS_SHOWN]:
+                notice(f"{source.name}, {fault}")
+        return traffic
+
+    def watch(self, network: RoadNetwork, interval_s: float = 60) -> LiveTraffic:
+        headers = parse_headers(self.headers)
+        return LiveTraffic(network, *self.feeds or (), interval_s=interval_s, headers=headers, **self._common())
+
+    def _common(self) -> dict[str, Any]:
+        columns = parse_columns(self.columns) if self.columns else None
+        return {"typical": self.typical, "columns": columns, "timezone": self.timezone}
 
 
 def parse_headers(headers: list[str] | None) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from sve_rag.errors import InputError
+from sve_rag.explain.alternatives.named_habit import route_along
 from sve_rag.explain.habit import compare_with_habit
 from sve_rag.explain.legs import Leg, bridge_gap, explain_leg, joined_legs, route_leg
 from sve_rag.explain.reporting import Given, report
@@ -16,7 +17,6 @@ from sve_rag.routing.costs import measure_on
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, Stops, check_ends, read_query
 from sve_rag.routing.trip import Trip
-from sve_rag.rules.values import Vehicle
 from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
@@ -30,20 +30,20 @@ def retrieve(
     *,
     route: RouteSource | None = None,
     usual: RouteSource | None = None,
+    usual_roads: str | Iterable[str] | None = None,
     avoid: str | Iterable[str] | None = None,
     penalties: Penalties | None = None,
     shortest: bool = False,
     depart: Departure | None = None,
     via: Stops = None,
-    vehicle: Vehicle | None = None,
 ) -> Explanation:
     """Return the few causes that make today's route differ from the usual one.
 
     A place is (lat, lon), "lat,lon" or a name, and `via` lists stops on the way. `route` is another engine's route to
     explain in place of our own, and `usual` the one that the driver normally gets; with either, the places may be left
-    out. `avoid` takes "tolls", "motorways", "ferries", "unpaved", "tunnels" and names of roads and towns. `penalties`
-    maps a label to factors on the time of OSM ways. `shortest` minimises distance. `depart` is by default the
-    traffic's moment.
+    out. `usual_roads` gives the usual route by its main roads instead. `avoid` takes "tolls", "motorways", "ferries",
+    "unpaved", "tunnels" and names of roads and towns. `penalties` maps a label to factors on the time of OSM ways.
+    `shortest` minimises distance. `depart` is by default the traffic's moment.
     """
     snapshot = current(network, traffic)
     road_map = snapshot.road_map
@@ -59,12 +59,15 @@ def retrieve(
         shortest=shortest,
         depart=depart,
         via=via,
-        vehicle=vehicle,
     )
     if supplied and query.stops:
         raise InputError("A route has its own stops. Leave out via, or the route.")
     if lines[0] and lines[1]:
         check_ends(lines[1], query.origin, query.destination, "usual route")
+    if usual_roads is not None:
+        if habit:
+            raise InputError("Give usual or usual_roads, not both.")
+        habit = route_along(query, usual_roads)
     leg = joined_legs(_legs(query, supplied, explained=habit is None))
     if habit and leg.route:
         leg = compare_with_habit(query, leg, Spans.joined(habit.legs), is_own=supplied is None)

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from sve_rag.text import clean, quoted
 
-_MAX_AVOIDED = 10
+_MAX_NAMES = 10
 _MAX_FAULTS_LISTED = 4
 _PLACE = 'A place name, a street address, an intersection ("Main St & 5th Ave") or "lat,lon".'
 
@@ -20,13 +20,19 @@ def _one_as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _blank_as_none(text: str | None) -> str | None:
+    return (text or "").strip() or None
+
+
 def _few_names(names: list[str] | None) -> list[str]:
-    if len(names or ()) > _MAX_AVOIDED:
-        raise ValueError(f"give at most {_MAX_AVOIDED}")
+    if len(names or ()) > _MAX_NAMES:
+        raise ValueError(f"give at most {_MAX_NAMES}")
     return [name for name in names or () if name.strip()]
 
 
 PlaceText = Annotated[str, BeforeValidator(_pair_as_text)]
+Names = Annotated[list[str] | None, BeforeValidator(_one_as_list), AfterValidator(_few_names)]
+OptionalText = Annotated[str | None, AfterValidator(_blank_as_none)]
 
 
 class Arguments(BaseModel):
@@ -38,20 +44,32 @@ class TripArguments(Arguments):
     destination: PlaceText = Field(description=f"Where the drive ends. {_PLACE}")
 
 
-class ExplainRouteArguments(TripArguments):
-    avoid: Annotated[list[str] | None, BeforeValidator(_one_as_list), AfterValidator(_few_names)] = Field(
+class DriveArguments(TripArguments):
+    avoid: Names = Field(
         None,
-        description='Only what the driver asked to avoid: "tolls", "motorways", "ferries", "unpaved", or a '
-        f"road's name. At most {_MAX_AVOIDED}.",
+        description='Only what the driver asked to avoid: "tolls", "motorways", "ferries", "unpaved", "tunnels", or a '
+        f"road's or town's name. At most {_MAX_NAMES}.",
     )
-    route_polyline: str | None = Field(
+    depart: OptionalText = Field(
+        None,
+        description='For a later start, in local time: "18:00", "tomorrow 8am", "in 20 min" or "2026-03-31 17:00".',
+    )
+
+
+class ExplainRouteArguments(DriveArguments):
+    via: Names = Field(None, description="Places to stop at on the way, in order.")
+    usual_roads: Names = Field(
+        None, description='The roads that the driver says they normally take, in order: ["I-90"].'
+    )
+    route_polyline: OptionalText = Field(
         None,
         description="The encoded polyline of a route from another tool, to explain that route. "
         "Leave it out unless you were given one.",
     )
+    usual_polyline: OptionalText = Field(None, description="Likewise, the route that the driver normally gets.")
 
 
-class WhyNotRoadArguments(TripArguments):
+class WhyNotRoadArguments(DriveArguments):
     road: PlaceText = Field(description='The one road, bridge or place asked about, such as "I-5" or "Tower Bridge".')
 
 

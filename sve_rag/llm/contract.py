@@ -1,4 +1,4 @@
-"""The three tools: their names, descriptions, arguments and results. Every adapter goes through `run_tool`."""
+"""The tools: their names, descriptions, arguments and results. Every adapter goes through `run_tool`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,13 +7,20 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from sve_rag.errors import InputError, TemplateError
+from sve_rag.explain.alternatives.options import route_options
 from sve_rag.explain.alternatives.whynot import why_not
 from sve_rag.explain.retrieval import retrieve
-from sve_rag.llm.arguments import ExplainRouteArguments, FindPlaceArguments, WhyNotRoadArguments, describe_faults
-from sve_rag.llm.summaries import PlacesSummary, TripSummary
+from sve_rag.llm.arguments import (
+    DriveArguments,
+    ExplainRouteArguments,
+    FindPlaceArguments,
+    WhyNotRoadArguments,
+    describe_faults,
+)
+from sve_rag.llm.summaries import OptionsSummary, PlacesSummary, TripSummary
 from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering.filling import environment, fill, render
-from sve_rag.results.alternatives import WhyNot
+from sve_rag.results.alternatives import RouteOptions, WhyNot
 from sve_rag.results.answers import Explanation, Folder
 from sve_rag.routes import read_polyline
 from sve_rag.text import clean, for_model, quoted
@@ -58,21 +65,43 @@ class Tool(NamedTuple):
 
 
 def _explain_route(setting: Setting, asked: ExplainRouteArguments) -> ToolResult:
-    network, polyline = setting.network, (asked.route_polyline or "").strip()
-    route = read_polyline(polyline, near=network.bounds.centre) if polyline else None
-    origin, destination = (
-        None if route and not place.strip() else place for place in (asked.origin, asked.destination)
+    route, usual = (
+        read_polyline(polyline, near=setting.network.bounds.centre) if polyline else None
+        for polyline in (asked.route_polyline, asked.usual_polyline)
     )
-    return _answer(setting, retrieve(network, origin, destination, setting.traffic, route=route, avoid=asked.avoid))
+    origin, destination = (
+        None if (route or usual) and not place.strip() else place for place in (asked.origin, asked.destination)
+    )
+    explanation = retrieve(
+        setting.network,
+        origin,
+        destination,
+        setting.traffic,
+        route=route,
+        usual=usual,
+        usual_roads=asked.usual_roads or None,
+        avoid=asked.avoid,
+        depart=asked.depart,
+        via=asked.via,
+    )
+    return _answer(setting, explanation)
 
 
 def _why_not_road(setting: Setting, asked: WhyNotRoadArguments) -> ToolResult:
-    return _answer(setting, why_not(setting.network, asked.origin, asked.destination, asked.road, setting.traffic))
+    trip = (setting.network, asked.origin, asked.destination)
+    return _answer(setting, why_not(*trip, asked.road, setting.traffic, avoid=asked.avoid, depart=asked.depart))
 
 
-def _answer(setting: Setting, result: Explanation | WhyNot) -> ToolResult:
+def _route_options(setting: Setting, asked: DriveArguments) -> ToolResult:
+    trip = (setting.network, asked.origin, asked.destination)
+    return _answer(setting, route_options(*trip, setting.traffic, avoid=asked.avoid, depart=asked.depart))
+
+
+def _answer(setting: Setting, result: Explanation | WhyNot | RouteOptions) -> ToolResult:
     sentence, text = (render(result, name, setting.language, folder=setting.folder) for name in ("brief", "context"))
-    summary = TripSummary.of(result, sentence).model_dump()
+    summary = (
+        OptionsSummary.of(result, sentence) if isinstance(result, RouteOptions) else TripSummary.of(result, sentence)
+    ).model_dump()
     return ToolResult(for_model(text), {"text": sentence} | result.to_dict(), summary)
 
 
@@ -110,7 +139,15 @@ FIND_PLACE = Tool(
     PlacesSummary,
     _find_place,
 )
-TOOLS = {tool.name: tool for tool in (EXPLAIN_ROUTE, WHY_NOT_ROAD, FIND_PLACE)}
+ROUTE_OPTIONS = Tool(
+    "route_options",
+    "List up to three really different driving routes between two places, best first, each with its time and the "
+    f'reason why it is not the first. Use it for "what are my options?". {QUOTED_IS_DATA}',
+    DriveArguments,
+    OptionsSummary,
+    _route_options,
+)
+TOOLS = {tool.name: tool for tool in (EXPLAIN_ROUTE, WHY_NOT_ROAD, FIND_PLACE, ROUTE_OPTIONS)}
 
 
 def run_tool(

@@ -3,6 +3,7 @@
 import ipaddress
 import secrets
 import socket
+from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from typing import Any
@@ -13,6 +14,8 @@ import uvicorn
 from mcp import types
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
+from mcp.server.transport_security import TransportSecuritySettings
+from mcp.shared.exceptions import MCPError
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -43,6 +46,10 @@ def make_server(setting: Setting) -> Server[Any]:
         return types.ListToolsResult(tools=tools)
 
     async def call_tool(context: Any, call: types.CallToolRequestParams) -> types.CallToolResult:
+        if call.name not in TOOLS:
+            raise MCPError(
+                types.INVALID_PARAMS, f"There is no tool {quoted(call.name)}. Use one of: {', '.join(TOOLS)}."
+            )
         run = partial(run_tool, call.name, call.arguments or {}, network, traffic, language=language, folder=folder)
         result = await anyio.to_thread.run_sync(run)
         return types.CallToolResult(
@@ -93,10 +100,20 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {quoted(host)}, port {port}: {error}. Choose another.") from None
 
 
-def serve_http(server: Server[Any], listener: socket.socket, token: str | None) -> None:
+def serve_http(
+    server: Server[Any], listener: socket.socket, token: str | None, allowed_hosts: Sequence[str] = ()
+) -> None:
+    """On loopback, a web page must not reach the server under another name. A proxy's must be in `allowed_hosts`."""
     host = listener.getsockname()[0]
     check_exposure(host, token)
-    app: ASGIApp = server.streamable_http_app(stateless_http=True, json_response=True, host=host)
+    names = ["127.0.0.1", "localhost", "[::1]", f"[{host}]" if ":" in host else host, *allowed_hosts]
+    hosts = [name + port for name in names for port in ("", ":*")]
+    security = TransportSecuritySettings(
+        enable_dns_rebinding_protection=ipaddress.ip_address(host).is_loopback or bool(allowed_hosts),
+        allowed_hosts=hosts,
+        allowed_origins=[f"{scheme}://{each}" for scheme in ("http", "https") for each in hosts],
+    )
+    app: ASGIApp = server.streamable_http_app(stateless_http=True, json_response=True, transport_security=security)
     uvicorn.Server(uvicorn.Config(_requiring(token, app) if token else app, log_level="warning")).run([listener])
 
 

@@ -42,7 +42,8 @@ class _RouteTool(OnNetwork, BaseTool):
     def _run(self, *unnamed: Any, **arguments: Any) -> tuple[str, dict[str, Any]]:
         # The operator may have renamed the tool, and LangChain passes a bare text on as the first argument.
         name = next(tool.name for tool in TOOLS.values() if tool.arguments is self.args_schema)
-        arguments |= dict(zip(self.args_schema.model_fields, unnamed, strict=False))
+        required = (name for name, field in self.args_schema.model_fields.items() if field.is_required())
+        arguments |= dict(zip(required, unnamed, strict=False))
         result = run_tool(name, arguments, self.network, self.traffic, language=self.language, folder=self.folder)
         if result.is_error:
             raise ToolException(result.text)
@@ -58,7 +59,7 @@ class ExplainRouteTool(_RouteTool):
 
 
 class RouteToolkit(OnNetwork, BaseToolkit):
-    """The tools `explain_route`, `why_not_road` and `find_place`, on one network and its traffic."""
+    """All the tools, on one network and its traffic."""
 
     def get_tools(self) -> list[BaseTool]:
         setting = {name: getattr(self, name) for name in Setting._fields}

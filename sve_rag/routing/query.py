@@ -16,7 +16,6 @@ from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
 from sve_rag.routing.preferences import NO_PREFERENCES, Penalties, Preference, read_preferences
 from sve_rag.routing.trip import anchors
-from sve_rag.rules.values import Vehicle
 from sve_rag.text import quoted
 from sve_rag.traffic.clock import Departure, read_departure
 from sve_rag.traffic.snapshot import Snapshot
@@ -41,7 +40,6 @@ class Query(NamedTuple):
     stops: tuple[Place, ...]
     legs: tuple[tuple[Anchors, Anchors], ...]
     depart: datetime
-    vehicle: Vehicle | None
     inexact: tuple[tuple[str, str], ...]
 
     @property
@@ -75,11 +73,8 @@ def read_query(
     shortest: bool = False,
     depart: Departure | None = None,
     via: Stops = None,
-    vehicle: Vehicle | None = None,
 ) -> Query:
     """An end that is not given is taken from `route`."""
-    if vehicle is not None and not isinstance(vehicle, Vehicle):
-        raise InputError(f"vehicle takes a Vehicle, such as Vehicle(height_m=3.8), not {type(vehicle).__name__}.")
     road_map = snapshot.road_map
     places = _read_places(road_map, origin, _listed(via), destination, route)
     preferences = read_preferences(road_map, avoid, penalties, places)
@@ -98,7 +93,6 @@ def read_query(
         tuple(places[1:-1]),
         legs,
         moment,
-        vehicle,
         (*((place.typed, place.name) for place in places if place.typed and place.name), *preferences.inexact),
     )
 

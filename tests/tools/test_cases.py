@@ -1,10 +1,14 @@
 """Other engines' routes and real feeds, against the shares that the docs promise."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
-from sve_rag import RoadNetwork
+from sve_rag import RoadNetwork, Traffic
+from sve_rag.errors import TrafficWarning
 from tools import cases
+from tools.placing_quality import Judge, judged
 from tools.redrawing import FORMATS
 
 
@@ -30,12 +34,14 @@ def test_redrawn_closures_land_on_their_road(city, name):
 
 
 def test_a_providers_lines_match_their_streets_and_no_motorway(shared, real_map):
-    streets, feed = RoadNetwork.open(shared / "real/zurich/zurich.osm.pbf"), shared / "real/zurich/zurich_flow.json"
-    matched = [*cases.matched_flow_items(streets, feed)]
-    assert len(matched) > 100
-    assert np.mean(matched) >= 0.95
-    elsewhere = [*cases.matched_flow_items(real_map("zurich-bigroads"), shared / "feeds/here_v7/zurich_flow.json")]
-    assert elsewhere == [False] * 55
+    streets, feed = shared / "real/zurich/zurich.osm.pbf", shared / "real/zurich/zurich_flow.json"
+    verdicts = Counter(verdict for _, verdict in judged(RoadNetwork.open(streets), Judge(streets), [feed]))
+    assert verdicts["astray"] == 0
+    assert verdicts["placed"] >= 0.98 * (verdicts["placed"] + verdicts["missed"]) > 100
+    with pytest.warns(TrafficWarning):
+        elsewhere = Traffic.read(real_map("zurich-bigroads"), shared / "feeds/here_v7/zurich_flow.json")
+    assert elsewhere.report.read > 50
+    assert elsewhere.report.matched == 0
 
 
 def test_every_map_builds(shared, real_map):

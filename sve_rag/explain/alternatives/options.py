@@ -20,6 +20,7 @@ from sve_rag.routing.costs import Path
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
 from sve_rag.routing.trip import Trip
+from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
 
@@ -35,13 +36,20 @@ def route_options(
     avoid: str | Iterable[str] | None = None,
     penalties: Penalties | None = None,
     shortest: bool = False,
+    depart: Departure | None = None,
 ) -> RouteOptions:
     """Return up to three really different routes, best first, each with the reason why it is not the first.
 
     The usual route is among them if it is open and different enough. The keywords are those of `retrieve`.
     """
     query = read_query(
-        current(network, traffic), origin, destination, avoid=avoid, penalties=penalties, shortest=shortest
+        current(network, traffic),
+        origin,
+        destination,
+        avoid=avoid,
+        penalties=penalties,
+        shortest=shortest,
+        depart=depart,
     )
     snapshot, costs = query.snapshot, query.costs
     with Trip(query.road_map, *query.legs[0]) as trip:
@@ -49,6 +57,8 @@ def route_options(
         if best is None or usual is None:
             cut = find_cut(trip, costs, usual) if usual else []
             return RouteOptions(route=None, causes=name_causes(snapshot, cut), **common_fields(query))
+        if snapshot.has_typical and (typical := trip.best(query.baseline)):
+            usual = trip.measure(costs, typical.spans)
         paths = [best]
         for path in chain([usual] if usual.now_ms < np.inf else [], other_routes(trip, costs, best)):
             if all(differ(path, other) for other in paths):
@@ -66,7 +76,9 @@ def route_options(
         for path, road in zip(paths, _distinct_roads(query.road_map, paths), strict=True)
     )
     closures = [f._replace(on_usual_route=True) for f in delays_apart(query, usual, best) if f.delay_ms == np.inf]
-    return RouteOptions(route=routes[0], routes=routes, causes=name_causes(snapshot, closures), **common_fields(query))
+    return RouteOptions(
+        route=routes[0], routes=routes, causes=name_causes(snapshot, closures), **common_fields(query, *routes)
+    )
 
 
 def _against(query: Query, path: Path, best: Path) -> dict[str, Any]:

@@ -27,6 +27,7 @@ from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
 from sve_rag.routing.trip import Trip
 from sve_rag.routing.via import Via, best_via
+from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
 
@@ -43,12 +44,15 @@ def why_not(
     avoid: str | Iterable[str] | None = None,
     penalties: Penalties | None = None,
     shortest: bool = False,
+    depart: Departure | None = None,
 ) -> WhyNot:
     """Return the true reason why today's route does not use `road`: a name, a ref, a bridge or a place."""
     snapshot = current(network, traffic)
     if road is None or isinstance(road, Traffic | LiveTraffic):
         raise InputError("Name the road, bridge or place to ask about, before the traffic.")
-    query = read_query(snapshot, origin, destination, avoid=avoid, penalties=penalties, shortest=shortest)
+    query = read_query(
+        snapshot, origin, destination, avoid=avoid, penalties=penalties, shortest=shortest, depart=depart
+    )
     road_map, costs = query.road_map, query.costs
     with Trip(road_map, *query.legs[0]) as trip:
         today, usual = trip.best(costs), trip.best(costs, loaded=False)
@@ -60,7 +64,8 @@ def why_not(
         )
         if today is None or usual is None:
             return replace(answer, causes=name_causes(query.snapshot, find_cut(trip, costs, usual) if usual else []))
-        return _Question(query, trip, asked, today, usual).answer(answer)
+        answer = _Question(query, trip, asked, today, usual).answer(answer)
+    return replace(answer, **common_fields(query, answer.route, answer.alternative))
 
 
 class _Question:

@@ -124,7 +124,8 @@ def _time(column: Column) -> str | None:
             return "end" if "open" in topics else "start"
         # "Inspection date" may be any date at all.
         is_plain = "unknown" not in topics and topics & {"date", "time", "hours", "closure", "duration"}
-        return "dates" if is_plain else None
+        # "DT_A" is one of a pair, and may be either.
+        return "dates" if is_plain and len(words_of(column.heading)[-1]) > 1 else None
     if "flag" in looks and not topics & {"hours"}:
         return None
     if "hours" in looks or (is_timely and not topics & {"unknown", "id", "status", "type"} and "status" not in looks):

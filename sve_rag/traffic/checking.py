@@ -1,0 +1,139 @@
+"""What became of each record of a feed, for a user to read before trusting it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sve_rag.graph.geometry import Spans, shapes
+from sve_rag.graph.road_map import RoadMap
+from sve_rag.ground import east_north_m
+from sve_rag.names.naming import namer
+from sve_rag.text import clean
+from sve_rag.traffic.events import Event, Feed, Line, SpeedRows, Stretch
+from sve_rag.traffic.feeds import effects
+from sve_rag.traffic.placing import extents, headings, stretches
+from sve_rag.traffic.placing.claims import place
+from sve_rag.traffic.placing.doubts import HARMLESS
+from sve_rag.traffic.placing.extents import UnplacedError
+from sve_rag.traffic.placing.placement import locate_event
+from sve_rag.traffic.report import SourceReport
+
+Outcome = Literal["closed", "slowed", "later", "ignored", "unused"]
+"""A record is `ignored` if it rightly changes nothing, and `unused` if it may matter and could not be placed."""
+
+_OTHER_MAP = "use ids from the same date as the map"
+_REMEDIES = {
+    extents.NO_ROAD: f"draw it along the road, within {extents.RADIUS_M:g} m",
+    extents.NO_RAMP: "draw it along the slip road",
+    extents.NO_WAY: _OTHER_MAP,
+    extents.NO_PAIR: _OTHER_MAP,
+    extents.WRONG_WAY: "reverse it, or give the direction as both",
+    extents.NO_NAME: "write the name or number as the map has it, and add the town",
+    extents.NO_DIRECTION: "give a direction, or both",
+    extents.NO_END: "name a cross street, an exit or a place on that road, or give lat,lon",
+    stretches.NOT_JOINED: "swap the ends, or give the direction as both",
+    stretches.SEVERAL_TOWNS: "add a town, or from and to",
+    stretches.SEVERAL_SPOTS: "give lat,lon",
+    headings.NO_SUCH_HEADING: "give from and to in the order driven, in place of the direction",
+    headings.NO_SUCH_GOAL: "give a compass direction",
+    effects.UNKNOWN_EFFECT: "give closed, a status, a speed or a delay",
+    effects.NO_HOURS: "give its daily hours",
+    effects.CODES_ONLY: "ask the provider for coordinates",
+}
+_COMPASS = ("north", "east", "south", "west")
+_MAX_TEXT_CHARS = 80
+
+
+class Checked(NamedTuple):
+    """`spans` are where the record landed, one for each direction."""
+
+    record: str
+    outcome: Outcome
+    text: str
+    spans: tuple[Spans, ...] = ()
+
+
+@dataclass(frozen=True)
+class CheckedFeed:
+    """A file of speeds has a `report`, but too many rows to list as `records`."""
+
+    report: SourceReport
+    records: tuple[Checked, ...]
+
+    @property
+    def is_sound(self) -> bool:
+        """A regional feed is partly off any map. One that is wholly so was made for another."""
+        all_unmatched = self.report.read and self.report.reasons.keys() <= {extents.OFF_MAP, extents.NO_PAIR}
+        return not (all_unmatched and not self.report.matched) and all(r.outcome != "unused" for r in self.records)
+
+    @property
+    def heading_lines(self) -> list[str]:
+        columns = [f"column {clean(each.heading)}: {each.role or 'ignored'}" for each in self.report.columns]
+        return [f"{self.report} (read as {self.report.format})", *columns]
+
+    def __str__(self) -> str:
+        return "\n".join([*self.heading_lines, *(f"{each.record}: {each.text}" for each in self.records)])
+
+
+def check_feed(road_map: RoadMap, feed: Feed, at: datetime) -> CheckedFeed:
+    """Times are written in the zone of `at`."""
+    events = [] if isinstance(feed.records, SpeedRows) else feed.records
+    records = (
+        _check(road_map, replace(event, record=event.record or f"event {number}"), at)
+        for number, event in enumerate(events, 1)
+    )
+    return CheckedFeed(place(road_map, feed, at).report, tuple(records))
+
+
+def _check(road_map: RoadMap, event: Event, at: datetime) -> Checked:
+    record, where = clean(event.record or "", _MAX_TEXT_CHARS), event.location
+    named = f"{clean(where.road, _MAX_TEXT_CHARS)}: " if isinstance(where, Line | Stretch) and where.road else ""
+    if event.fault:
+        return Checked(record, "unused", f"NOT USED. {event.fault}")
+    try:
+        spans = tuple(extent.spans for extent in locate_event(road_map, event))
+    except UnplacedError as error:
+        if (why := str(error)) in (extents.OFF_MAP, effects.NOT_PUBLIC, *HARMLESS):
+            return Checked(record, "ignored", f"{named}{why}")
+        return Checked(
+            record, "unused", f"NOT USED. {named}{why}" + (f"; {_REMEDIES[why]}" if why in _REMEDIES else "")
+        )
+    outcome: Outcome = "later" if event.period_at(at) is None else "closed" if event.closed else "slowed"
+    return Checked(record, outcome, ", ".join([_effect(event), *_place(road_map, spans), *_when(event, at)]), spans)
+
+
+def _effect(event: Event) -> str:
+    if event.closed:
+        return "closed"
+    if event.delay_s is not None:
+        effect = f"a delay of {event.delay_s / 60:.3g} min"
+    else:
+        effect = (
+            f"{event.speed_share:.0%} of the usual speed" if event.speed_kph is None else f"{event.speed_kph:.0f} km/h"
+        )
+    return effect + " (assumed)" * event.assumed
+
+
+def _place(road_map: RoadMap, directions: tuple[Spans, ...]) -> Iterator[str]:
+    names, spans = namer(road_map), directions[0]
+    yield f"{spans.length_m.sum():,.0f} m of {names.describe(spans, names.runs(spans)).label}"
+    points, first = shapes(road_map.links, spans)
+    east_m, north_m = np.sum(east_north_m(*points[first[:-1]].T, *points[first[1:] - 1].T), axis=1)
+    heading = _COMPASS[round(np.degrees(np.arctan2(east_m, north_m)) / 90) % 4]
+    yield "both ways" if len(directions) > 1 else f"heading {heading}"
+    yield "round {:.5f},{:.5f}".format(*points[len(points) // 2])
+
+
+def _when(event: Event, at: datetime) -> Iterator[str]:
+    to_come = [period for period in event.periods if period.end is None or at < period.end]
+    start, end = event.period_at(at) or (
+        to_come[0] if to_come else event.periods[-1] if event.periods else (None, None)
+    )
+    if event.period_at(at) is None:
+        yield "not in force now"
+    for word, moment in (("from", start), ("until", end)):
+        if moment:
+            yield f"{word} {moment.astimezone(at.tzinfo):%Y-%m-%d %H:%M}"
