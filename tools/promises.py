@@ -10,11 +10,13 @@ from sve_rag import Cause, Explanation, RoadNetwork, render
 from sve_rag.arrays import Floats, Ints
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
+from sve_rag.names.roads import Road
 from sve_rag.network import road_map_of
 from tools.oracle import Oracle, delays_ms
+from tools.plans import advised_roads, blamed_roads, figures_s
 from tools.planting import Planted
 
-PROMISES = ("fastest", "usual", "sufficient", "led", "irreducible", "true", "whole", "candid", "sayable")
+PROMISES = ("fastest", "usual", "sufficient", "led", "irreducible", "true", "whole", "candid", "sayable", "worded")
 MAX_WORDS = 35
 # The product rounds each segment's delay to a millisecond.
 TOLERANCE_MS = 25.0
@@ -126,6 +128,37 @@ class Judge:
     def is_sayable(self) -> bool:
         return is_sayable(render(self.explanation))
 
+    def is_worded(self) -> bool:
+        """The sentence advises roads of today's route, blames delayed ones, and gives the oracle's figures."""
+        told, saved_ms = self.explanation, self.usual_now_ms - self.route_now_ms
+        slowed = np.flatnonzero((self.excess_ms > 0) | (self.speeds.today == 0))
+        lost_ms = self.route_now_ms - self.usual_ms
+        real_ms = {"todays_route": self.route_now_ms, "usual_now": self.usual_now_ms, "so_you_save": saved_ms}
+        real_ms |= {"diffuse": saved_ms, "more_than_clear": lost_ms, "more_than_usual": lost_ms}
+        real_ms |= {"less_than_usual": -lost_ms}
+        # The usual route's time is rounded so that it is today's plus the saving, as those are said.
+        slack_ms = {"usual_now": 60_000.0}
+        items = [abs(cause.delay_s or 0) for cause in (*told.causes, *told.avoided, *told.delays)]
+        return (
+            all(self._is_signed(road, self.route.segment) for road in advised_roads(told))
+            and all(self._is_signed(road, slowed) for road in blamed_roads(told))
+            and all(
+                seconds in items
+                if case.endswith("_item")
+                else abs(1000 * seconds - real_ms.get(case, np.nan)) <= slack_ms.get(case, TOLERANCE_MS)
+                for case, seconds in figures_s(told)
+            )
+        )
+
+    def _is_signed(self, road: Road, segments: Ints) -> bool:
+        """Whether the map's own signs on any of the segments name the road. One without a name claims nothing."""
+        if road.name is None or road.kind == "exit":
+            return True
+        ways = np.unique(self.road_map.links.way[link_of(segments)])
+        signs = (self.road_map.signs_at(int(index)) for index in np.unique(self.road_map.ways.signs[ways]))
+        names = (name for each in signs for name in (each.name, each.structure_name, *each.refs, *each.other_names))
+        return _letters(road.name) in map(_letters, names)
+
     def _margin_ms(self, causes: Iterable[Cause]) -> float:
         """By how much some route beats today's, with these causes in place and all else at its baseline."""
         delay_ms, changed = self.baseline_ms.copy(), segments_of(causes)
@@ -146,6 +179,10 @@ class Judge:
     def _is_met(self, cause: Cause, route: Spans) -> bool:
         met = route.select(np.isin(route.segment, segments_of([cause])))
         return len(met.segment) > 0 and _close(_ms(cause.delay_s), self.met_ms(met, self.excess_ms).sum())
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name)).casefold()
 
 
 def _ms(seconds: float | None) -> float:

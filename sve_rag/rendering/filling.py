@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from sve_rag.bundled import TEMPLATES
 from sve_rag.errors import InputError, TemplateError
-from sve_rag.rendering.gist import gist
+from sve_rag.rendering.gist import Gist, gist
 from sve_rag.rendering.plans import alternative, explanation, options
 from sve_rag.rendering.plans.caveats import caveats, warnings
 from sve_rag.rendering.plans.phrases import Plan, joined
@@ -35,21 +35,31 @@ def render(result: Answer, template: str = "brief", language: str = "en", *, fol
     `template` is "brief", "detailed", "context", "voice" or one of your own. `language` is a locale such as
     "de" or "en_US". Templates in `folder` take the place of the bundled ones.
     """
-    if not (kind := next((kind for kind in _QUESTIONS if isinstance(result, kind)), None)):
+    if not isinstance(result, tuple(_QUESTIONS)):
         raise InputError(f"render takes the result of retrieve(), why_not() or the like, not {type(result).__name__}.")
-    prefix, planner = _QUESTIONS[kind]
     variables: dict[str, Any] = {"answer": result}
     if isinstance(result, Explanation):
         variables = {"explanation": result, "saved_s": result.saved_s, "lost_s": result.lost_s}
     variables |= {field.name: getattr(result, field.name) for field in fields(result) if field.name[0] != "_"}
     chosen = gist(result)
-    plan = Plan(
+    return fill(
+        f"{_question(result)[0]}{template}", language, folder, gist=chosen, plan=plan(result, chosen), **variables
+    )
+
+
+def plan(result: Answer, chosen: Gist) -> Plan:
+    """What is to be said, in no language."""
+    planner = _question(result)[1]
+    return Plan(
         lambda length: joined("clauses", planner.headline(result, chosen, length), *warnings(result)),
         partial(planner.details, result, chosen),
         partial(caveats, result),
         partial(warnings, result),
     )
-    return fill(f"{prefix}{template}", language, folder, gist=chosen, plan=plan, **variables)
+
+
+def _question(result: Answer) -> tuple[str, Any]:
+    return next(question for kind, question in _QUESTIONS.items() if isinstance(result, kind))
 
 
 def fill(template: str, language: str, folder: Folder | None, /, **variables: Any) -> str:

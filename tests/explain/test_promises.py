@@ -6,8 +6,10 @@ from itertools import islice
 import pytest
 
 from sve_rag import render, retrieve
+from sve_rag.names.roads import Road
 from sve_rag.solver import solve
 from tools.oracle import Oracle, delays_ms
+from tools.plans import advised_roads, blamed_roads
 from tools.planting import KINDS, planted_trips
 from tools.promises import broken_promises
 
@@ -48,3 +50,15 @@ def test_the_accelerated_search_finds_the_plain_solvers_optimum(network, kind):
         explanation, delay_ms = explained(network, planted), delays_ms(network, planted.speeds.today)
         plain = solve(*Oracle(network, *planted.trip).instance(delay_ms, explanation.route.footprint.spans))
         assert explanation.sve.valuation == pytest.approx(plain.valuation, rel=1e-3)
+
+
+def test_the_check_notices_a_sentence_that_advises_or_blames_the_wrong_road(demo_network):
+    trips = ((p, explained(demo_network, p)) for p in planted_trips(demo_network, "incident", seed=1))
+    planted, explanation = next(pair for pair in trips if advised_roads(pair[1]) and blamed_roads(pair[1]))
+    elsewhere = Road("road", "Nowhere Lane")
+    wrong = {
+        "detours": (replace(explanation.detours[0], road=elsewhere),),
+        "causes": (replace(explanation.causes[0], road=elsewhere),),
+    }
+    for field, value in wrong.items():
+        assert "worded" in broken_promises(demo_network, planted, replace(explanation, **{field: value}))
