@@ -4,6 +4,7 @@ import argparse
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 
@@ -48,11 +49,15 @@ def trips(network: RoadNetwork, traffic: Traffic) -> Iterator[Explanation]:
 
 def faults(traffic: Traffic, explanation: Explanation, sentence: str) -> dict[str, bool]:
     assert explanation.usual_route
-    delays, usual = snapshot_of(traffic).delays, explanation.usual_route.footprint.spans
+    snapshot, usual = snapshot_of(traffic), explanation.usual_route.footprint.spans
+    delays = snapshot.delays
     shut = np.flatnonzero(np.isinf(delays.pace) & np.isin(delays.segment, usual.segment))
     met = [np.flatnonzero(usual.segment == delays.segment[piece])[0] for piece in shut]
     overlap_m = np.minimum(delays.end_m[shut], usual.end_m[met]) - np.maximum(delays.start_m[shut], usual.start_m[met])
     closed = delays.segment[shut[overlap_m > 0.01]]
+    # One that ends during the trip may be open by the time that the driver gets there.
+    later = snapshot.view(snapshot.at + timedelta(seconds=explanation.usual_route.free_flow_s)).delays
+    closed = closed[np.isinf(later.delay_ms[closed])]
     closures = [cause for cause in (*explanation.causes, *explanation.avoided) if cause.kind == "closure"]
     cases = {phrase.case for phrase in phrases(explanation)}
     is_said = bool({cause.road for cause in closures} & set(blamed_roads(explanation))) or "cut_off_by_many" in cases

@@ -84,6 +84,8 @@ def gist(result: Answer) -> Gist:
 
     spoilers = (m for m in mentions if m.cause.notable and not m.cause.on_usual_route and m.cause.label not in said)
     also = min(map(_unlocated, spoilers), key=lambda mention: mention.cause.road.name is None, default=None)
+    # Whoever is compared with their normal day asks what changed on their own route. The details have the rest.
+    also = also if result.baseline == "clear_day" or not (named and named[0].cause.on_usual_route) else None
     detours = _main_detours(result.detours)
     if len(detours) > 1 or any(detour.exit or (named and detour.road == named[0].cause.start) for detour in detours):
         named = tuple(map(_unlocated, named))

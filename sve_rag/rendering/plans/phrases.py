@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sve_rag.names.roads import Road
 from sve_rag.results.parts import Cause, Route
 
-_WORDS_A_CASE = 1.9
+_WORDS_A_CASE = 2.1
 
 
 class Phrase:
@@ -51,6 +51,8 @@ def joined(case: str, first: Phrase, *others: Phrase | None) -> Phrase:
 def _size_words(slot: Any) -> float:
     if isinstance(slot, Phrase):
         return slot.size_words
+    if isinstance(slot, str):
+        return slot.count(" ")
     if isinstance(slot, Road):
         return len(slot.label.split()) + (0.5 if slot.name else 2)
     if isinstance(slot, Cause):
