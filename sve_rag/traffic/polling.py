@@ -1,7 +1,6 @@
 """`Watched`: one live source, and its last good content."""
 
 import os
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +8,7 @@ from datetime import UTC, datetime
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from time import monotonic, sleep, time
 from urllib.parse import urljoin, urlsplit
 
 from sve_rag.errors import FeedError, InputError
@@ -62,7 +62,7 @@ class Watched:
         for _ in range(_MAX_SETTLINGS):
             inode, _, changed_ns = state = _state(path)
             if self._inode in (None, inode):
-                time.sleep(min(max(SETTLE_S - (time.time() - changed_ns / 1e9), 0), SETTLE_S))
+                sleep(min(max(SETTLE_S - (time() - changed_ns / 1e9), 0), SETTLE_S))
             if _state(path) == state:
                 feed = self._read(path)
                 if _state(path) == state:
@@ -90,13 +90,13 @@ class Watched:
 
     def _ask(self, url: str, conditions: Mapping[str, str]) -> Reply:
         until_s, why = self._refusal
-        if time.monotonic() < until_s:
+        if monotonic() < until_s:
             raise FeedError(why)
         try:
             return self._fetch(url, headers={**self._headers, **conditions})
         except InputError as error:
             if isinstance(error, RefusedError):
-                self._refusal = time.monotonic() + error.wait_s, str(error)
+                self._refusal = monotonic() + error.wait_s, str(error)
             raise FeedError(str(error)) from None
 
     def _page(self, url: str, reply: Reply) -> Feed:

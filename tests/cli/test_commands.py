@@ -96,3 +96,37 @@ kernels = [o for o in gc.get_objects() if isinstance(o, numba.core.dispatcher.Di
 print(len(kernels) > 20, any(k.signatures for k in kernels), any("langchain" in name for name in sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["True", "False", "False"]
+
+
+def test_the_baseline_and_the_clock_have_flags(command):
+    typical = ["--typical", DEMO / "typical.csv"]
+    for flags, baseline in (
+        (typical, "typical"),
+        (["--usual-road", "I-90"], "given_route"),
+        (["--depart", "in 5 min"], "clear_day"),
+    ):
+        assert json.loads(command("explain", *TODAY, *TRIP, *flags, "--json")[1])["baseline"] == baseline
+    assert "Kirkland" in command("explain", *TODAY, *TRIP, "--via", "Kirkland", "--json")[1]
+    assert command("options", *TODAY, *TRIP, *typical)[1].startswith("The best route, via I-90")
+
+
+def test_check_says_what_became_of_each_row(command, tmp_path):
+    rows = "STR,closed,by\nSR 520 bridge,yes,Ann\n<b>Nowhere</b> Road,yes,Bob\n"
+    (tmp_path / "list.csv").write_text(rows)
+    status, out, _ = command("check", "list.csv", *MAP, "--columns", "road=STR", "--html", "list.html")
+    assert status == 3
+    assert "column STR: road\ncolumn closed: closed\ncolumn by: ignored" in out
+    assert "line 2: closed, " in out and "of SR 520 bridge, both ways" in out
+    assert "line 3: NOT USED. <b>Nowhere</b> Road: road name unknown or ambiguous; write the name" in out
+    page = (tmp_path / "list.html").read_text(encoding="utf-8")
+    assert '<path class="closed"' in page and "<b>" not in page
+    assert command("check", DEMO / "traffic.csv", *MAP)[0] == 0
+
+
+def test_learn_writes_a_baseline(command, tmp_path):
+    for day in (2, 3, 4):
+        (tmp_path / f"2026-03-0{day}T0800.csv").write_bytes((DEMO / "traffic.csv").read_bytes())
+    status, out, _ = command("learn", tmp_path, *MAP, "-o", "typical")
+    assert (status, "3 snapshots of 3 days" in out) == (0, True)
+    out = command("explain", *TODAY, *TRIP, "--typical", "typical", "--at", "2026-03-05 08:15")[1]
+    assert out == "The usual route via I-90 and I-405 is still the fastest.\n"

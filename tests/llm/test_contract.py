@@ -92,3 +92,12 @@ def test_schemas_are_flat(api):
     text = json.dumps(tool_definitions(api))
     assert [keyword for keyword in ("$ref", "anyOf", "prefixItems", '"default"') if keyword in text] == []
     assert text.count('"additionalProperties": false') == 3
+
+
+def test_the_drivers_habit_stops_and_departure_reach_the_answer(run):
+    habit = run("explain_route", TRIP | {"usual_roads": "I-90", "depart": " ", "via": []}).summary
+    assert (habit["status"], habit["baseline"]) == ("usual", "given_route")
+    assert run("explain_route", TRIP | {"depart": "in 5 hours"}).summary["caveats"] == ["no_traffic"]
+    assert [stop["name"] for stop in run("explain_route", TRIP | {"via": ["Kirkland"]}).data["via"]] == ["Kirkland"]
+    routes = run("route_options", TRIP).summary["routes"]
+    assert [(route["road"], route["drawback"]) for route in routes] == [("I-90", None), ("SR 520", "traffic")]

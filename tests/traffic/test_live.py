@@ -50,10 +50,8 @@ def test_a_failure_keeps_the_last_snapshot_and_tells_its_age(demo_network, serve
 
 
 def test_a_first_read_that_fails_raises(demo_network, server):
-    server.answers["/feed"] = lambda handler: handler.server.closing.wait()
-    with pytest.raises(SveRagError) as caught:
-        LiveTraffic(demo_network, f"{server.url}/feed?key={KEY}", timeout_s=0.05)
-    assert "0.05" in str(caught.value)
+    with pytest.raises(SveRagError, match="status 503") as caught:
+        LiveTraffic(demo_network, serve(server, b"down", 503))
     assert KEY not in str(caught.value)
 
 

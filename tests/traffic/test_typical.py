@@ -3,6 +3,7 @@
 import gzip
 import pickle
 import zipfile
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -25,7 +26,7 @@ def bridge(demo_network):
     for segment in np.flatnonzero(snapshot_of(closed).delays.delay_ms):
         ids = links.osm_node_id[links.first_point[segment // 2] : links.first_point[segment // 2 + 1]].tolist()
         ids = ids[::-1] if segment % 2 else ids
-        pairs += zip(ids, ids[1:], strict=False)
+        pairs += pairwise(ids)
     return pairs
 
 

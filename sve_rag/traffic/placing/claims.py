@@ -17,7 +17,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 from sve_rag.traffic.delays import Claims, Standing
-from sve_rag.traffic.events import Event, Period, Reason, SpeedRows
+from sve_rag.traffic.events import REASONS, Event, Period, Reason, SpeedRows
 from sve_rag.traffic.feeds import Feed
 from sve_rag.traffic.placing.doubts import HARMLESS, Doubt, doubt_about
 from sve_rag.traffic.placing.extents import NO_PAIR, OFF_MAP, WRONG_WAY, UnplacedError
@@ -121,12 +121,13 @@ def _place_events(road_map: RoadMap, feed: Feed, events: Iterable[Event], at: da
 def _note(event: Event, source: str, at: datetime) -> Note:
     is_reading = event.delay_s is None and event.reason is None
     standing = Standing.READING if is_reading else Standing.REPORTED
-    period = event.period_at(at)
+    period, is_known = event.period_at(at), event.reason in (None, *REASONS)
+    words = event.description or (None if is_known else str(event.reason))
     return Note(
         source,
         Standing.ASSUMED if event.assumed and not event.closed else standing,
-        event.reason,
-        clean(event.description, MAX_DESCRIPTION_CHARS) if event.description else None,
+        event.reason if is_known else None,
+        clean(words, MAX_DESCRIPTION_CHARS) if words else None,
         event.periods,
         passing=period is not None and period.end is None and event.reason != "roadworks",
     )

@@ -134,3 +134,25 @@ def test_datex_3_lines_limits_and_causes(sample):
 def test_datex_keeps_the_effect_of_what_it_cannot_place(sample):
     assert [event.closed for event in sample("datex2/v3_flanders_lambert72.xml")] == [False, False, True, False]
     assert sample("datex2/v2_finland_ice_road_closed.xml")[0].closed
+
+
+@pytest.mark.parametrize(
+    ("name", "format_name", "count", "closed_count"),
+    [
+        ("agency_geojson/baustellen.geojson", "geojson", 8, 5),
+        ("agency_geojson/road-events.geojson", "geojson", 6, 1),
+        ("autobahn/autobahn_a1_roadworks.json", "autobahn", 8, 0),
+        ("datex1/euskadi_situations.xml", "datex2", 4, 1),
+        ("datex2_json/nationalhighways_closures_planned.json", "datex2", 19, 0),
+        ("datex2_projected/belgium_datex2v3full.xml", "datex2", 5, 0),
+        ("na511/na511_alberta_events.json", "511", 3, 1),
+        ("na511/na511_ontario_events.json", "511", 5, 2),
+        ("open511/drivebc_events_live_pull.json", "open511", 6, 1),
+        ("tomtom_flow/get_flow_segment_data.json", "tomtom_flow", 1, 0),
+        ("waze_cifs/dialog_france.xml", "cifs", 7, 7),
+    ],
+)
+def test_agencies_own_files(shared, name, format_name, count, closed_count):
+    feed = read_feed(shared / "samples" / name)
+    closed = [event for event in feed.records if event.closed and not event.skip]
+    assert (feed.format, len(feed.records), len(closed)) == (format_name, count, closed_count)

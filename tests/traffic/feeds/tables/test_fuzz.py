@@ -29,10 +29,10 @@ def test_any_columns_give_events_or_a_refusal(columns):
 
 
 @quick
-@given(st.datetimes(datetime(2000, 1, 1), datetime(2060, 1, 1)), st.sampled_from(SPELLINGS))
-def test_a_date_reads_back(moment, spelling):
-    moment = moment.replace(second=0, microsecond=0)
-    assert parse_time(moment.strftime(spelling), UTC) == moment.replace(tzinfo=UTC)
+@given(st.integers(16_000_000, 47_000_000), st.sampled_from(SPELLINGS))
+def test_a_date_reads_back(minutes, spelling):
+    moment = datetime.fromtimestamp(60 * minutes, UTC)
+    assert parse_time(moment.strftime(spelling), UTC) == moment
 
 
 @quick

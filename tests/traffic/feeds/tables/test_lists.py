@@ -20,7 +20,8 @@ LISTS = {
     "downtown closed": "nbsb",
     "bridge slow": "closed_yes_type_lane status_partial type_lane avg_speed",
     "bridge closed": "route_col location_col status_full status_roadclosure status_active status_and_impact "
-    "type_closed closure_full german date_time_two end_month end_ongoing end_tbd end_uhr end_year json_records closures",
+    "type_closed closure_full german date_time_two end_month end_ongoing end_tbd end_uhr end_year "
+    "json_records closures",
     "bridge.E closed": "eb_whole",
     "bridge.E closed, montlake.E closed": "dir_in_name_eb",
     "refused": "us_ambig shp",
@@ -75,7 +76,7 @@ def test_the_order_of_a_date_can_be_stated(demo_network):
     [
         ("baltimore", "baltimore", 2),
         ("isle-of-man", "isle-of-man", 1),
-        ("london", "london-lambeth", 1),
+        ("london", "london", 1),
         ("portland", "portland", 0),
     ],
 )

@@ -1,0 +1,100 @@
+"""Asking a server politely, and never taking half a file for a whole one."""
+
+import json
+import multiprocessing
+import threading
+from datetime import timedelta
+
+import pytest
+
+from sve_rag import LiveTraffic, retrieve
+from sve_rag.errors import InputError
+from sve_rag.traffic import polling
+from tests.traffic.test_live import CLEAR, JAM, serve, trip
+
+
+def test_an_unchanged_feed_is_not_sent_again(demo_network, server):
+    server.answers["/feed"] = lambda handler: handler.answer(JAM, ETag='"v1"')
+    with LiveTraffic(demo_network, f"{server.url}/feed") as live:
+        serve(server, b"", 304)
+        assert live.refresh()
+        assert server.seen[-1]["If-None-Match"] == '"v1"'
+        assert (trip(demo_network, live).status, trip(demo_network, live).stale_s) == ("diverted", None)
+        serve(server, b"", 204)
+        assert live.refresh()
+        assert (trip(demo_network, live).status, trip(demo_network, live).caveats) == ("usual", ())
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "request_count"), [("3000", 2), ("Fri, 01 Jan 9999 00:00:00 GMT", 2), ("soon", 3)]
+)
+def test_a_server_that_asks_for_a_pause_gets_one(demo_network, server, retry_after, request_count):
+    with LiveTraffic(demo_network, serve(server, JAM)) as live:
+        server.answers["/feed"] = lambda handler: handler.answer(b"", 429, Retry_After=retry_after)
+        assert not (live.refresh() or live.refresh())
+        assert len(server.seen) == request_count
+        assert "429" in live.errors[0]
+
+
+def test_pages_are_followed_on_the_same_server_only(demo_network, server):
+    def page(number, following):
+        event = {
+            "id": number,
+            "status": "ACTIVE",
+            "event_type": "INCIDENT",
+            "geography": {"type": "Point", "coordinates": [0, 0]},
+        }
+        body = json.dumps({"events": [event], "pagination": {"next_url": following}}).encode()
+        server.answers[f"/page{number}"] = lambda handler: handler.answer(body)
+
+    page(1, "/page2")
+    page(2, None)
+    with pytest.warns(match="Nothing matched"), LiveTraffic(demo_network, f"{server.url}/page1") as live:
+        assert live.snapshot.report.read == 2
+        page(2, server.url.replace("127.0.0.1", "localhost") + "/page1")
+        assert not live.refresh()
+        assert "another server" in live.errors[0]
+        assert len(server.seen) == 4
+
+
+def test_a_file_that_is_being_rewritten_is_read_once_it_lies_still(demo_network, tmp_path, monkeypatch):
+    (feed := tmp_path / "feed.csv").write_bytes(JAM)
+    with LiveTraffic(demo_network, feed) as live:
+        feed.write_bytes(JAM[:50])
+        writes = [JAM, JAM[:90]]
+        monkeypatch.setattr(polling, "sleep", lambda _: writes and feed.write_bytes(writes.pop()))
+        assert live.refresh()
+        assert live.snapshot.report.matched == 6
+        monkeypatch.setattr(polling, "sleep", lambda _: feed.write_bytes(feed.read_bytes() + b"\n"))
+        assert not live.refresh()
+        assert "keeps changing" in live.errors[0]
+
+
+def test_a_live_feed_takes_a_baseline_and_survives_a_bad_row(demo_network, server):
+    rows = JAM + b"I-90,,,,perhaps,,\n"
+    with LiveTraffic(demo_network, serve(server, rows), typical=JAM, interval_s=timedelta(hours=1)) as live:
+        found = trip(demo_network, live)
+    assert (found.status, found.baseline, [caveat.kind for caveat in found.caveats]) == (
+        "usual",
+        "typical",
+        ["unplaced"],
+    )
+    with pytest.raises(InputError, match="interval_s is '60'"):
+        LiveTraffic(demo_network, interval_s="60")
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork")
+def test_a_forked_process_goes_on_refreshing(demo_network, tmp_path):
+    (feed := tmp_path / "feed.csv").write_bytes(CLEAR)
+
+    def child():
+        retrieve(demo_network, "Seattle", "Redmond", live)
+        raise SystemExit(0 if "sve-rag-traffic" in [thread.name for thread in threading.enumerate()] else 1)
+
+    with LiveTraffic(demo_network, feed) as live:
+        trip(demo_network, live)
+        process = multiprocessing.get_context("fork").Process(target=child)
+        process.start()
+        process.join()
+    assert process.exitcode == 0
