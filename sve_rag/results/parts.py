@@ -8,13 +8,12 @@ from sve_rag.names.naming import Heading
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import NOWHERE, Footprint
 from sve_rag.routing.preferences import Preference
-from sve_rag.rules.values import Rule, Vehicle
 from sve_rag.traffic.events import Reason
 
 
 @dataclass(frozen=True)
 class Cause:
-    """A whole jam or closure on one road, a rule, a preference, or a "relief": a jam that is missing today.
+    """A whole jam or closure on one road, a preference, or a "relief": a jam that is missing today.
 
     `delay_s` is the real delay that this trip would meet there, beyond the typical one if that is known: None if
     closed, 0 for a preference, and negative for a relief. If `assumed`, the feed gave no figure and it is our
@@ -22,7 +21,7 @@ class Cause:
     or exits around it; `start` alone is one nearby. `since` is set only if it is yet to begin.
     """
 
-    kind: Literal["closure", "congestion", "preference", "relief", "rule"]
+    kind: Literal["closure", "congestion", "preference", "relief"]
     road: Road
     delay_s: float | None
     osm_way_ids: tuple[int, ...]
@@ -41,8 +40,6 @@ class Cause:
     preference: Preference | None = None
     footprint: Footprint = field(default=NOWHERE, repr=False, compare=False)
     since: datetime | None = None
-    rule: Rule | None = None
-    vehicle: Vehicle | None = None
 
     @property
     def label(self) -> str:
@@ -57,7 +54,6 @@ class Cause:
             "start": _label(self.start),
             "end": _label(self.end),
             "since": self.since and self.since.isoformat(),
-            "rule": self.rule and self.rule.to_dict(),
             "until": self.until and self.until.isoformat(),
             "preference": self.preference and self.preference._asdict(),
             "osm_way_ids": list(self.osm_way_ids),
@@ -121,7 +117,7 @@ class Quicker:
         return {"road": _label(self.road), "saved_s": self.saved_s, "avoids": self.avoids and self.avoids.label}
 
 
-CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "breaks_rule", "map_edge", "inexact_place"]
+CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "map_edge", "inexact_place"]
 
 
 @dataclass(frozen=True)

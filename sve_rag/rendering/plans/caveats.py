@@ -10,7 +10,7 @@ from sve_rag.results.parts import Caveat
 _MAX_WARNINGS = 2
 _DAY_S = 86_400
 # From the one that most changes an answer's meaning to the one that changes it least.
-_ORDER = ("breaks_rule", "inexact_place", "map_edge", "unplaced", "off_map", "stale", "moved", "no_traffic")
+_ORDER = ("inexact_place", "map_edge", "unplaced", "off_map", "stale", "moved", "no_traffic")
 
 
 def caveats(result: Answer) -> Iterator[Phrase]:

@@ -14,7 +14,6 @@ from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Singles
 from sve_rag.graph.node_pairs import find_pairs
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 from sve_rag.traffic.delays import Claims, Standing
 from sve_rag.traffic.events import REASONS, Event, Period, Reason, SpeedRows
@@ -43,7 +42,6 @@ class Note(NamedTuple):
     description: str | None = None
     periods: tuple[Period, ...] = (Period(),)
     passing: bool = True
-    rule: Rule | None = None
 
 
 class Placed(NamedTuple):

@@ -1,1 +1,0 @@
-"""What the map forbids, to whom and when: barriers, bans, limits and seasons."""
