@@ -17,6 +17,7 @@ from sve_rag.batch.trips import TripRow, read_trips
 from sve_rag.batch.workers import on_dask, on_processes
 from sve_rag.errors import InputError
 from sve_rag.graph import storage
+from sve_rag.graph.copies import path_key
 from sve_rag.network import RoadNetwork
 from sve_rag.rendering.filling import environment
 from sve_rag.results.answers import Folder
@@ -70,7 +71,7 @@ def explain_batch(
     layout = Csv() if target and target.suffix.lower() == ".csv" else JsonLines()
     style = Style(template, language, folder and Path(folder).absolute())
     _check_target(target, source, resume, overwrite)
-    with closing(_explained(snapshot, style, rows, workers, scheduler)) as chunks:
+    with _locked(target), closing(_explained(snapshot, style, rows, workers, scheduler)) as chunks:
         # Nothing is overwritten until the template and the cluster have proved to work.
         first = [] if resume else next(chunks, [])
         with _opened(target, resume) as file:
@@ -94,6 +95,22 @@ def _check_target(target: Path | None, source: Path, resume: bool, overwrite: bo
         raise InputError(f"{target.name} holds the trips. Choose another file to write.")
     if target and target.is_file() and target.stat().st_size and not (resume or overwrite):
         raise InputError(f"{target.name} exists. Resume it, overwrite it, or choose another file.")
+
+
+@contextmanager
+def _locked(target: Path | None) -> Iterator[None]:
+    """The lock lies in the temporary folder, since one beside the output could not safely be removed."""
+    from filelock import FileLock, Timeout
+
+    if target is None:
+        yield
+        return
+    try:
+        held = FileLock(Path(tempfile.gettempdir(), f"sve-rag-{path_key(target)}.lock")).acquire(timeout=0)
+    except (Timeout, PermissionError):
+        raise InputError(f"Another run is writing {target.name}. Wait for it, or choose another file.") from None
+    with held:
+        yield
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Read trips from CSV or JSON Lines, one at a time. A row that cannot be read becomes a trip with an error."""
 
 import csv
+import os
 import re
 from collections import deque
 from collections.abc import Iterator
@@ -12,23 +13,29 @@ from sve_rag.errors import InputError
 from sve_rag.files.content import stream_lines
 from sve_rag.files.documents import parse_json
 from sve_rag.files.tables import Columns, Table, located
-from sve_rag.files.values import parse_number
+from sve_rag.files.values import keyword, parse_number
 from sve_rag.text import clean
 
+_ENDS = {
+    "origin": ("origin", "from", "start", "pickup", "source", "von"),
+    "destination": ("destination", "to", "end", "dest", "dropoff", "ziel", "nach"),
+}
+_PARTS = {
+    "": ("", "_address", "_place", "_location", "_name", "_point"),
+    "_lat": ("_lat", "_latitude"),
+    "_lon": ("_lon", "_lng", "_long", "_longitude"),
+}
 _COLUMNS = Columns(
-    {
-        "id": ("trip_id", "trip"),
-        "origin": ("from", "start"),
-        "destination": ("to", "end", "dest"),
-        "avoid": (),
-        "route": ("polyline", "route_polyline"),
-    }
+    {"id": ("trip_id", "trip"), "avoid": (), "route": ("polyline", "route_polyline")}
     | {
-        f"{end}_{axis}": [f"{word}_{spelling}" for word in (end, *words) for spelling in (axis, *spellings)]
-        for end, words in (("origin", ("from", "start")), ("destination", ("to", "end", "dest")))
-        for axis, spellings in (("lat", ("latitude",)), ("lon", ("lng", "longitude")))
+        end + part: [word + spelling for word in words for spelling in spellings]
+        for end, words in _ENDS.items()
+        for part, spellings in _PARTS.items()
     }
 )
+_NOTHING = ("none", "no", "n/a", "na", "-", "nothing", "keine")
+# A polyline has no space or digit, and a path or a response has one of these marks.
+_LABEL = re.compile(r"(?=.*[\s\d])[^./\\{\[<]+")
 _MAX_LINES_IN_CELL = 20
 _OPENS_QUOTE = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
 _CLOSES_QUOTE = re.compile(r'(?:[^"]|"")*+"\s*(?:[,;\t|]|$)')
@@ -66,7 +73,7 @@ def _json_lines(lines: Iterator[str]) -> Iterator[TripRow]:
             document = parse_json(line)
             if not document.is_object:
                 raise InputError('this is not a JSON object; write {"origin": ..., "destination": ...}')
-            names = _COLUMNS.resolve(list(document.value))
+            names = _names(list(document.value))
             yield _trip(number, dict(zip(names, document.value.values(), strict=True)))
         except InputError as error:
             yield TripRow(number, error=str(error))
@@ -75,7 +82,7 @@ def _json_lines(lines: Iterator[str]) -> Iterator[TripRow]:
 def _table(lines: Iterator[str]) -> Iterator[TripRow]:
     table = Table(_without_broken_lines(lines))
     header = table.header(_COLUMNS)
-    names = _COLUMNS.resolve(header.cells) if header else []
+    names = _names(header.cells) if header else []
     has_ends = all(end in names or f"{end}_lat" in names for end in ("origin", "destination"))
     if header is None or not (has_ends or "route" in names):
         raise InputError(
@@ -91,6 +98,14 @@ def _table(lines: Iterator[str]) -> Iterator[TripRow]:
             yield TripRow(line, trip_id, error=f"{len(cells)} cells under {len(names)} headings; {remedy}")
         elif cells != header.cells:
             yield _trip(line, dict(zip(names, cells, strict=False)))
+
+
+def _names(headings: list[str]) -> list[str | None]:
+    """Beside "origin", a column "start" is something else, such as a time."""
+    own = {keyword(heading) for heading in headings} & _ENDS.keys()
+    return _COLUMNS.resolve(
+        ["" if _COLUMNS.name(each) in own and keyword(each) not in own else each for each in headings]
+    )
 
 
 def _without_broken_lines(lines: Iterator[str]) -> Iterator[str]:
@@ -115,14 +130,16 @@ def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
     values = {name: value for name, value in cells.items() if name and value not in ("", None)}
     avoid = values.get("avoid")
     if isinstance(avoid, str):
-        avoid = [name.strip() for name in re.split(r"[;,|]", avoid) if name.strip()]
+        avoid = [name.strip() for name in re.split(r"[;,|]", avoid) if name.strip().lower() not in ("", *_NOTHING)]
     try:
         if any(isinstance(value, str) and _UNDECODED in value for value in values.values()):
             raise InputError("a character could not be decoded; save the file as UTF-8")
         ends = _place(values, "origin"), _place(values, "destination")
     except InputError as error:
         return TripRow(line, values.get("id"), error=str(error))
-    return TripRow(line, values.get("id"), *ends, avoid, values.get("route"))
+    route = values.get("route")
+    is_label = all(ends) and isinstance(route, str) and _LABEL.fullmatch(route) and not os.path.lexists(route)
+    return TripRow(line, values.get("id"), *ends, avoid, None if is_label else route)
 
 
 def _place(values: dict[str, Any], end: str) -> Any:

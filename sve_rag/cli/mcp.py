@@ -10,6 +10,7 @@ from typer import Option
 from sve_rag.cli import options
 from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
+from sve_rag.routing.budget import Budget
 
 
 class Transport(StrEnum):
@@ -30,6 +31,10 @@ def mcp(
     token: Annotated[str | None, Option(envvar="SVE_RAG_TOKEN", help="The bearer token that clients send.")] = None,
     allow_host: Annotated[list[str] | None, Option(help="A Host that a proxy passes on. May be repeated.")] = None,
     refresh_s: Annotated[float, Option("--refresh", help="Seconds between readings of the traffic.")] = 60,
+    max_seconds: Annotated[
+        float, Option(min=0, help="The time that one call may take. The first also compiles.")
+    ] = 120,
+    max_megabytes: Annotated[float, Option(min=0, help="The memory that one call's searches may take.")] = 2000,
     language: options.Language = "en",
     templates: options.Templates = None,
     at: options.At = None,
@@ -50,7 +55,7 @@ def mcp(
     network = options.open_network(map_path)
     sources = options.Sources(feeds, typical, columns, header, at, timezone)
     with sources.watch(network, refresh_s) if feeds and not at else nullcontext(sources.read(network)) as traffic:
-        tools = server.make_server(Setting(network, traffic, language, templates))
+        tools = server.make_server(Setting(network, traffic, language, templates), Budget(max_seconds, max_megabytes))
         if transport in (None, Transport.STDIO) and not wants_http:
             server.serve_stdio(tools)
             return

@@ -4,7 +4,6 @@ import ipaddress
 import secrets
 import socket
 from collections.abc import Sequence
-from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -20,8 +19,9 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sve_rag.errors import InputError
-from sve_rag.llm.contract import QUOTED_IS_DATA, TOOLS, Setting, run_tool
+from sve_rag.llm.contract import QUOTED_IS_DATA, TOOLS, Setting, ToolResult, run_tool
 from sve_rag.llm.definitions import input_schema
+from sve_rag.routing.budget import Budget, limited
 from sve_rag.text import quoted
 
 _READ_ONLY = types.ToolAnnotations(
@@ -29,7 +29,7 @@ _READ_ONLY = types.ToolAnnotations(
 )
 
 
-def make_server(setting: Setting) -> Server[Any]:
+def make_server(setting: Setting, budget: Budget) -> Server[Any]:
     network, traffic, language, folder = setting.checked()
     tools = [
         types.Tool(
@@ -42,6 +42,10 @@ def make_server(setting: Setting) -> Server[Any]:
         for tool in TOOLS.values()
     ]
 
+    def run(name: str, arguments: dict[str, Any]) -> ToolResult:
+        with limited(budget):
+            return run_tool(name, arguments, network, traffic, language=language, folder=folder)
+
     async def list_tools(context: Any, request: Any) -> types.ListToolsResult:
         return types.ListToolsResult(tools=tools)
 
@@ -50,8 +54,7 @@ def make_server(setting: Setting) -> Server[Any]:
             raise MCPError(
                 types.INVALID_PARAMS, f"There is no tool {quoted(call.name)}. Use one of: {', '.join(TOOLS)}."
             )
-        run = partial(run_tool, call.name, call.arguments or {}, network, traffic, language=language, folder=folder)
-        result = await anyio.to_thread.run_sync(run)
+        result = await anyio.to_thread.run_sync(run, call.name, call.arguments or {})
         return types.CallToolResult(
             content=[types.TextContent(type="text", text=result.text)],
             structured_content=None if result.is_error else result.summary,

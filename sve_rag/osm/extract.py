@@ -17,6 +17,7 @@ from sve_rag.graph.signs import Signs
 from sve_rag.osm.landmarks import LANDMARK_KEYS, Landmarks
 from sve_rag.osm.profile import PROFILE_KEYS, WayProfile, blocks_cars, crossing_s, turn_restriction, way_profile
 from sve_rag.osm.sign_tags import is_sign_key, read_signs
+from sve_rag.osm.sources import DAMAGE, Source, open_source
 from sve_rag.text import clean
 
 _WKB_HEADER_DIGITS = 18
@@ -56,38 +57,30 @@ class Extract:
 
 
 def read_osm(path: Path, progress: Callable[[str], None]) -> Extract:
-    file = osmium.io.File(str(path), _format(path))
-    reader = _Reader(file, progress)
     try:
-        reader.read()
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        extract = _read(source := open_source(path), progress)
+        if len(set(extract.osm_way_id)) < len(extract.osm_way_id) and isinstance(source, osmium.io.File):
+            return _read(open_source(path, repeats=True), progress)
+    except MapError:
+        raise
+    except (*DAMAGE, osmium.InvalidLocationError) as error:
         raise MapError(
             f"{path.name} is cut short, damaged or not OpenStreetMap data ({clean(str(error), 120)}). "
             "Download the extract again."
         ) from error
+    return extract
+
+
+def _read(source: Source, progress: Callable[[str], None]) -> Extract:
+    reader = _Reader(source, progress)
+    reader.read()
     return reader.extract
-
-
-def _format(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(1024)
-    for magic, name in ((b"\x1f\x8b", "osm.gz"), (b"BZh", "osm.bz2")):
-        if start.startswith(magic):
-            return name
-    if b"OSMHeader" in start[:32]:
-        return "pbf"
-    if b"<osm" in start.replace(b"\0", b"") or start.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<?xml"):
-        return "osm"
-    raise MapError(
-        f"{path.name} is {'not OpenStreetMap data or a saved network' if start else 'empty'}. "
-        "Give an .osm.pbf, .osm, .osm.gz or .osm.bz2 file, or one that `sve-rag build` wrote."
-    )
 
 
 class _Reader:
     """Nodes are read in a pass of their own, so the order of the file does not matter."""
 
-    def __init__(self, file: osmium.io.File, progress: Callable[[str], None]) -> None:
+    def __init__(self, file: Source, progress: Callable[[str], None]) -> None:
         self.extract = Extract()
         self._file, self._progress = file, progress
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))

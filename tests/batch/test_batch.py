@@ -2,12 +2,14 @@ import csv
 import json
 import os
 import signal
+from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
 
 from sve_rag import SveRagError
 from sve_rag.batch import BatchReport, explain_batch
+from sve_rag.errors import InputError
 
 ANSWER = "Due to heavy traffic on the SR 520 bridge, take I-90 instead."
 TOWNS = ("Redmond", "Bellevue", "Atlantis", "Kirkland")
@@ -108,3 +110,23 @@ def test_dask_survives_a_killed_worker(run):
         _, rows = run(many(600), overwrite=True, scheduler=cluster.scheduler_address, progress=kill_one)
     assert not doomed
     assert rows == expected
+
+
+def test_two_runs_cannot_write_one_output(demo_network, tmp_path):
+    (trips := tmp_path / "two.csv").write_text("origin,destination\nSeattle,Redmond\n")
+    output, refusals = tmp_path / "out.jsonl", []
+
+    def second_run(*_):
+        with pytest.raises(InputError, match="Another run is writing") as caught:
+            explain_batch(demo_network, trips, output, resume=True)
+        refusals.append(caught)
+
+    explain_batch(demo_network, trips, output, resume=True, progress=second_run)
+    assert refusals
+    assert len(output.read_text().splitlines()) == 1
+
+
+@pytest.mark.parametrize("trips", sorted((Path(__file__).parent / "faults").iterdir()), ids=lambda path: path.stem)
+def test_headings_and_blanks_as_people_write_them(demo_network, tmp_path, trips):
+    report = explain_batch(demo_network, trips, tmp_path / "out.csv", workers=1)
+    assert (report.trips > 0, report.failed) == (True, 0)

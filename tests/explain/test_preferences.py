@@ -77,3 +77,10 @@ def test_labelled_penalties(town):
 def test_a_bad_preference_is_refused(town, options, cause):
     with pytest.raises(SveRagError, match=cause):
         town().explain("st", **options)
+
+
+@pytest.mark.parametrize(("kind", "tag", "german"), [("tunnels", "tunnel", "Tunnel"), ("bridges", "bridge", "Brücken")])
+def test_tunnels_and_bridges_can_be_avoided(town, kind, tag, german):
+    explanation = town(mn={tag: "yes"}).explain("st", avoid=kind)
+    assert render(explanation).startswith(f"To avoid {kind}, take North Road")
+    assert german in render(explanation, language="de")

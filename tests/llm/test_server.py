@@ -7,10 +7,12 @@ import sys
 from contextlib import contextmanager
 from itertools import cycle
 
+import httpx
 import httpx2
 import pytest
 from mcp import Client, StdioServerParameters
 from mcp.client.streamable_http import streamable_http_client
+from mcp.shared.exceptions import MCPError
 
 from sve_rag import SveRagError
 from sve_rag.bundled import DEMO
@@ -87,3 +89,21 @@ def test_any_address_but_loopback_needs_a_token(host):
     with pytest.raises(SveRagError, match="needs a bearer token"):
         check_exposure(host, " ")
     check_exposure(host, "token")
+
+
+async def test_an_unknown_tool_is_the_protocols_error_and_a_budget_the_tools(arguments):
+    with over_http([*arguments, "--max-megabytes", "0.001"]) as url:
+        async with Client(url) as client:
+            with pytest.raises(MCPError, match="There is no tool"):
+                await client.call_tool("teleport", {})
+            result = await client.call_tool("explain_route", TRIP)
+    assert result.is_error
+    assert "--max-megabytes" in result.content[0].text
+
+
+def test_only_a_host_that_the_operator_allows_gets_through(arguments):
+    with over_http([*arguments, "--allow-host", "maps.example"]) as url:
+        statuses = [
+            httpx.post(url, json={}, headers={"Host": host}).status_code for host in ("maps.example", "other.example")
+        ]
+    assert [status == 421 for status in statuses] == [False, True]
