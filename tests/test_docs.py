@@ -36,15 +36,17 @@ def test_python_in_a_page(page, tmp_path, monkeypatch, capsys):
 def test_the_readmes_commands(shared, tmp_path):
     case = shared / "cases/portland"
     files = {"portland.osm.pbf": shared / "maps/portland.osm.pbf", "speeds.csv": case / "00.speeds.csv"}
-    for name, source in (files | {"osrm_response.json": case / "00.osrm.json"}).items():
+    files |= {"osrm_response.json": case / "00.osrm.json", "typical.csv": shared / "commutes/portland/typical.csv.gz"}
+    for name, source in files.items():
         (tmp_path / name).symlink_to(source)
     commands = [shlex.split(line) for block in blocks("README.md", "sh") for line in block.splitlines()]
-    built, *answers = (
+    built, checked, *answers = (
         subprocess.check_output([sys.executable, "-m", "sve_rag", *arguments], cwd=tmp_path, text=True)
         for program, *arguments in commands
         if program == "sve-rag"
     )
     assert built.startswith("Saved portland.network")
+    assert checked.startswith("speeds.csv: ")
     assert [answer.split(",")[0].split(" near ")[0] for answer in answers] == [
         "Due to a closure on US 26",
         "Due to a closure on US 26",

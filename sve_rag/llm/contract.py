@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from sve_rag.errors import InputError, TemplateError
+from sve_rag.errors import BudgetError, InputError, TemplateError
 from sve_rag.explain.alternatives.options import route_options
 from sve_rag.explain.alternatives.whynot import why_not
 from sve_rag.explain.retrieval import retrieve
@@ -175,7 +175,7 @@ def run_tool(
         return tool.run(setting, asked)
     except TemplateError:
         raise
-    except InputError as error:
+    except (InputError, BudgetError) as error:
         return _error(str(error))
 
 
