@@ -1,4 +1,5 @@
 import gzip
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from sve_rag.errors import FeedError
 from sve_rag.files.tables import Table
+from sve_rag.traffic import read_events
 from sve_rag.traffic.feeds import osrm, read_feed
 
 CLEAN = "11923456789,2,12.5\n2,3,0\n"
@@ -86,3 +88,8 @@ endings = st.sampled_from(["", ",", ",0", ",0.0", ",7.5", ",,jam", ",0,closed"])
 def test_the_fast_reader_agrees_with_the_careful_one(cells):
     text = "".join(f"{first},{second},{tenths / 10}{ending}\n" for first, second, tenths, ending in cells)
     assert rows(osrm.read_clean(text.encode())) == rows(osrm._read_rows(Table(text), osrm.Layout(0)))
+
+
+def test_a_quote_in_a_comment_swallows_no_rows():
+    events = read_events(Path(__file__).parent / "faults/osrm_quote_in_comment.csv")
+    assert [event.closed for event in events] == [False, True, False]

@@ -32,6 +32,10 @@ _ROAD = re.compile(
     r"|bridge|tunnel|square|terrace|court|ct)\b\.?(?: [NSEW]{1,2})?$|(?:stra(?:ss|ß)e|str\.|weg|allee|platz|gasse"
     r"|damm)$)"
 )
+RAMP = re.compile(
+    r"\b((on|off|exit|entry|entrance)[- ]?)?ramps?\b|\b(exit|entry|on|off)[- ]slip\b|\bslip roads?\b|\bauffahrt\b",
+    re.IGNORECASE,
+)
 _SECTION = re.compile(
     r"^(?:between|btwn|zwischen) .+ (?:and|&|und) |^(?:from|von) .+ (?:to|bis) |^m[pm] ?\d", re.IGNORECASE
 )

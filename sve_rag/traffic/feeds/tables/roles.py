@@ -11,7 +11,7 @@ from sve_rag.errors import InputError
 from sve_rag.files.values import keyword
 from sve_rag.text import quoted
 from sve_rag.traffic.feeds.tables.headings import OWN, topics_of, words_of
-from sve_rag.traffic.feeds.tables.looks import usual_looks
+from sve_rag.traffic.feeds.tables.looks import RAMP, usual_looks
 from sve_rag.traffic.feeds.tables.mapping import Stated
 from sve_rag.traffic.feeds.tables.phrases.statements import parse_statement
 
@@ -49,7 +49,9 @@ def assign_roles(
         if (key := keyword(heading) or heading) in given:
             columns.append(column._replace(role=given[key], is_stated=True))
         else:
-            columns.append(column._replace(role=_role(column) if filled else OWN.name(heading)))
+            # One "On-ramp" among many a "Mainline" must not close the motorway.
+            fallback = "ramp" if any(map(RAMP.fullmatch, set(filled))) else None
+            columns.append(column._replace(role=(_role(column) or fallback) if filled else OWN.name(heading)))
     present = {keyword(heading) or heading for heading in headings}
     for heading, role in stated.roles.items():
         if role and (keyword(heading) or heading) not in present:

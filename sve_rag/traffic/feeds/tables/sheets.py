@@ -65,9 +65,10 @@ def find_header(head: Sequence[Row], stated: Stated) -> Row | None:
                 len(cells) < len(next_row.cells) and sum(map(_is_heading, next_row.cells)) > len(known)
                 for next_row in below
             )
+            is_last_record = not below and any(len(above.cells) >= len(cells) for above in rows[:index])
             if (
                 len(known) >= least_count
-                and not is_title
+                and not (is_title or is_last_record)
                 and not any(_is_value(cell) and keyword(cell) not in given for cell in cells)
             ):
                 return row

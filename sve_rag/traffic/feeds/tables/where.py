@@ -15,7 +15,7 @@ from sve_rag.traffic.feeds import effects
 from sve_rag.traffic.feeds.records import along
 from sve_rag.traffic.feeds.tables.cells import Cells
 from sve_rag.traffic.feeds.tables.geometry import parse_geometry, to_degrees
-from sve_rag.traffic.feeds.tables.looks import REF
+from sve_rag.traffic.feeds.tables.looks import RAMP, REF
 from sve_rag.traffic.feeds.tables.phrases.directions import (
     Direction,
     agreed,
@@ -29,9 +29,6 @@ RAMP_BY_NAME = "a ramp, without its coordinates"
 _MAX_PHRASE_CHARS = 300
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2}|\d\d?:\d\d")
 _REF_AND_COMPASS = re.compile(rf"({REF}) (North|South|East|West|[NSEW])\b(?! [A-Z][a-z])", re.IGNORECASE)
-_RAMP = re.compile(
-    r"\b((on|off)[- ]?)?ramps?\b|\b(exit|entry|on|off)[- ]slip\b|\bslip roads?\b|\bauffahrt\b", re.IGNORECASE
-)
 _ENDS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -70,7 +67,7 @@ def place(
     direction = agreed([*_directions(cells), *in_road, *in_section, *said])
     order = direction.order
     event = replace(event, heading_deg=direction.heading_deg, towards=direction.towards)
-    on_ramp |= any(_RAMP.search(text) for text in (road, section, cells["at"]))
+    on_ramp |= any(RAMP.search(text) for text in (road, section, cells["at"], cells["ramp"]))
 
     if "way_id" in cells:
         way_ids = _way_ids(cells["way_id"])
