@@ -20,6 +20,7 @@ _TYPICAL_SPEEDS_WIDTH = 2018
 _MAX_RATE_CHARS = 24
 _FIELDS = [("from", "i8"), ("to", "i8"), ("speed", "f8")]
 _CLEAN_FIRST_ROW = re.compile(rb"\d+,\d+,[\d.]+(,[\d.]*)?(,[^,\r\n]*)?\r?\n")
+_QUOTE_IN_COMMENT = re.compile(r'^(\d+,\d+,[\d.]+,[\d.]*,)[^"\r\n]*"[^"\r\n]*(?=\r?$)', re.MULTILINE)
 _NODE_SUFFIXES = ("", "_id", "_node", "_node_id", "_osm_id", "_osm_node_id")
 _ORDER = ("from", "to", "speed", "rate")
 _COLUMNS = Columns(
@@ -89,6 +90,9 @@ def layout_by_numbers(table: Table) -> Layout | None:
 
 def read(text: str, table: Table, layout: Layout) -> SpeedRows:
     """Read the `table` made of `text`. A header, semicolons or UTF-16 do not cost a large file its speed."""
+    # OSRM knows no quoting, so a quote in a comment opens no cell.
+    if '"' in text and (bare := _QUOTE_IN_COMMENT.sub(r"\1", text)) != text:
+        text, table = bare, Table(bare)
     above = re.match(rf"(?:[^\r\n]*(?:\r\n?+|\n)){{{layout.after_line}}}", text)
     if above and layout.columns in ((0, 1, 2), (0, 1, 2, 3)):
         body = text[above.end() :].lstrip()
