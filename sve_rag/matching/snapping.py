@@ -10,7 +10,7 @@ from sve_rag.graph.layout import Boxes, Links, Singles, Trait
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
 from sve_rag.ground import Point
-from sve_rag.names.typed_points import MAX_SNAP_M, off_map
+from sve_rag.names.typed.points import MAX_SNAP_M, off_map
 
 _RADII_M = (40.0, 200.0, 1000.0, MAX_SNAP_M)
 # An island's own road is used once the main network is further away than this.

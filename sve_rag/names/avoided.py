@@ -12,9 +12,9 @@ from sve_rag.names.named_roads import find_road, require_road
 from sve_rag.names.nearness import Near
 from sve_rag.names.places import resolve
 from sve_rag.names.road_classes import TRAITS, class_ways
-from sve_rag.names.spelling import name_key
 from sve_rag.names.towns import towns
-from sve_rag.names.vocabulary import RoadClass, road_class, without_negation
+from sve_rag.names.typed.spelling import name_key
+from sve_rag.names.typed.vocabulary import RoadClass, road_class, without_negation
 
 AVOIDABLE = f"{', '.join(get_args(RoadClass))}, a road, or a town or district"
 _NO_WAYS = np.empty(0, np.int32)

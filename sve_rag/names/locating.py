@@ -15,7 +15,7 @@ from sve_rag.names.named_roads import roads_called, split_heading
 from sve_rag.names.nearness import central, clusters, gaps_m, middle
 from sve_rag.names.place import Place
 from sve_rag.names.road_shapes import crossings, directed_segments, exit_points, midpoint, road_points, separate_ways
-from sve_rag.names.vocabulary import POSTAL_TOWN, POSTCODE
+from sve_rag.names.typed.vocabulary import POSTAL_TOWN, POSTCODE
 from sve_rag.text import quoted
 
 SAME_PLACE_M = 400.0

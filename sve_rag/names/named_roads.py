@@ -29,10 +29,10 @@ from sve_rag.names.road_shapes import (
     way_lengths_m,
 )
 from sve_rag.names.roads import names_a_structure
-from sve_rag.names.spelling import COMPASS_WORDS, OPTIONAL_WORDS, name_key
 from sve_rag.names.towns import Town, towns
-from sve_rag.names.typed_points import MAX_QUERY_CHARS, parse_pinned
-from sve_rag.names.vocabulary import HEADINGS, STATES, Heading, bare_key, road_class
+from sve_rag.names.typed.points import MAX_QUERY_CHARS, parse_pinned
+from sve_rag.names.typed.spelling import COMPASS_WORDS, OPTIONAL_WORDS, name_key
+from sve_rag.names.typed.vocabulary import HEADINGS, STATES, Heading, bare_key, road_class
 from sve_rag.text import clean, quoted
 
 __all__ = [

@@ -16,8 +16,8 @@ from sve_rag.names.readings import Reading, centre_of, exact_readings, loose_rea
 from sve_rag.names.refusals import MAX_CANDIDATES, ambiguous, place_offers, unknown, with_town
 from sve_rag.names.road_shapes import midpoint
 from sve_rag.names.towns import Town, towns
-from sve_rag.names.typed_points import MAX_QUERY_CHARS, as_point, off_map, parse_pinned, parse_point
-from sve_rag.names.vocabulary import CENTRE_WORDS, bare_key
+from sve_rag.names.typed.points import MAX_QUERY_CHARS, as_point, off_map, parse_pinned, parse_point
+from sve_rag.names.typed.vocabulary import CENTRE_WORDS, bare_key
 from sve_rag.text import clean, quoted
 
 __all__ = ["Place", "PlaceLike", "candidates", "resolve", "resolve_trip"]

@@ -14,9 +14,9 @@ from sve_rag.names.locating import SAME_PLACE_M, exits, intersections, place_at,
 from sve_rag.names.nearness import central, clusters, gaps_m
 from sve_rag.names.place import Place
 from sve_rag.names.road_shapes import midpoint, road_points, separate_ways
-from sve_rag.names.spelling import COMPASS_WORDS, STREET_WORDS, name_key
 from sve_rag.names.towns import Town, towns
-from sve_rag.names.vocabulary import CENTRE_WORDS, JOINING_WORDS, SORTS, Sort, bare_key
+from sve_rag.names.typed.spelling import COMPASS_WORDS, STREET_WORDS, name_key
+from sve_rag.names.typed.vocabulary import CENTRE_WORDS, JOINING_WORDS, SORTS, Sort, bare_key
 
 _PLACES = ALL_KINDS - {PlaceKind.ROAD, PlaceKind.ADDRESS}
 _LANDMARKS = frozenset({PlaceKind.LANDMARK})

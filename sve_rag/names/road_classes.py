@@ -16,7 +16,7 @@ from sve_rag.graph.signs import Signs
 from sve_rag.names.nearness import gaps_m, stands_out
 from sve_rag.names.refusals import Offer, ambiguous
 from sve_rag.names.road_shapes import NamedRoad, road_of, road_segments, separate_ways, way_lengths_m
-from sve_rag.names.vocabulary import RoadClass
+from sve_rag.names.typed.vocabulary import RoadClass
 
 TRAITS = {"tolls": Trait.TOLL, "motorways": Trait.MOTORWAY, "ferries": Trait.FERRY, "unpaved": Trait.UNPAVED}
 _STRUCTURES: dict[str, Literal["bridge", "tunnel"]] = {"tunnels": "tunnel", "bridges": "bridge"}

@@ -12,7 +12,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import Point, east_north_m
 from sve_rag.names.nearness import central, clusters, middle
 from sve_rag.names.towns import towns
-from sve_rag.names.vocabulary import Heading
+from sve_rag.names.typed.vocabulary import Heading
 
 _SAME_ROAD_M = 800.0
 _COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}

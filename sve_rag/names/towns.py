@@ -15,8 +15,8 @@ from sve_rag.ground import Point, distance_m, east_north_m
 from sve_rag.names.gazetteer import TOWNS, gazetteer
 from sve_rag.names.nearness import gaps_m
 from sve_rag.names.place import Place
-from sve_rag.names.spelling import name_key
-from sve_rag.names.vocabulary import POSTAL_TOWN, is_region
+from sve_rag.names.typed.spelling import name_key
+from sve_rag.names.typed.vocabulary import POSTAL_TOWN, is_region
 
 _UNKNOWN_TOWN_RADIUS_M, _UNKNOWN_DISTRICT_RADIUS_M = 2000.0, 600.0
 _MIN_RADIUS_M = 300.0

@@ -9,8 +9,8 @@ from sve_rag.graph.geometry import E7
 from sve_rag.graph.layout import PlaceKind, Places, Texts
 from sve_rag.graph.place_index import PlaceFacts, PlaceWords
 from sve_rag.graph.signs import Signs
-from sve_rag.names.spelling import name_key
-from sve_rag.names.words import index_words
+from sve_rag.names.typed.spelling import name_key
+from sve_rag.names.typed.words import index_words
 from sve_rag.osm.landmarks import Landmarks
 
 

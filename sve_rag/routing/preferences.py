@@ -10,7 +10,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.avoided import AVOIDABLE, find_avoided
 from sve_rag.names.nearness import Near
 from sve_rag.names.road_classes import TRAITS
-from sve_rag.names.vocabulary import RoadClass
+from sve_rag.names.typed.vocabulary import RoadClass
 from sve_rag.routing.costs import Surcharges
 from sve_rag.text import clean, quoted
 

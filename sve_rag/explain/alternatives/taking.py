@@ -16,8 +16,8 @@ from sve_rag.names.named_roads import NamedRoad, find_road, road_links
 from sve_rag.names.naming import namer
 from sve_rag.names.places import Place, PlaceLike, resolve
 from sve_rag.names.roads import Road, names_a_structure
-from sve_rag.names.spelling import name_key
-from sve_rag.names.typed_points import MAX_SNAP_M
+from sve_rag.names.typed.points import MAX_SNAP_M
+from sve_rag.names.typed.spelling import name_key
 from sve_rag.results.alternatives import Stretch
 from sve_rag.routing.costs import Path
 from sve_rag.routing.trip import anchors

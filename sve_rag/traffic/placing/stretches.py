@@ -25,7 +25,7 @@ from sve_rag.names.road_shapes import (
     road_segments,
     separate_roads,
 )
-from sve_rag.names.spelling import name_key
+from sve_rag.names.typed.spelling import name_key
 from sve_rag.traffic.events import Stretch
 from sve_rag.traffic.placing.extents import (
     CARRIAGEWAYS_APART_M,

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Literal, NamedTuple, TypeVar
 
-from sve_rag.names.spelling import name_key
+from sve_rag.names.typed.spelling import name_key
 
 Heading = Literal["north", "east", "south", "west"]
 RoadClass = Literal["tolls", "motorways", "ferries", "unpaved", "tunnels", "bridges"]
