@@ -61,7 +61,8 @@ def chain_roads(moves: Moves, links: Links, ways: Ways, signs: list[Signs]) -> t
     numbers: dict[str, int] = {"": 0}
     rows = [(sign.name, *sign.refs, "", "")[:3] for sign in signs]
     name, ref, second_ref = np.array([[numbers.setdefault(t, len(numbers)) for t in row] for row in rows], np.int32).T
-    forward = (moves.head != opposite(moves.tail)) & (moves.angle_deg < _NAMED_CONTINUES_DEG)
+    same_way = links.way[link_of(moves.tail)] == links.way[link_of(moves.head)]
+    forward = (moves.head != opposite(moves.tail)) & (same_way | (moves.angle_deg < _NAMED_CONTINUES_DEG))
     tail, head, angle = (column[forward] for column in moves)
     way, next_way = links.way[link_of(tail)], links.way[link_of(head)]
     here, there = ways.signs[way], ways.signs[next_way]

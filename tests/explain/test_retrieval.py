@@ -98,3 +98,17 @@ def test_missing_and_misplaced_arguments(demo_network):
         retrieve(demo_network, "Seattle")
     with pytest.raises(SveRagError, match=r"Traffic\.read"):
         retrieve(demo_network, "Seattle", "Redmond", "speeds.csv")
+
+
+def test_a_jam_is_one_cause_round_a_hairpin(sketch):
+    picture = """
+    s---a---------------h---x
+        |       m
+        |       |
+        c-------b-------t
+    """
+    ways = {"sa": {}, "ahmb": {"name": "Pass Road"}, "hx": {}, "bt": {}, "acb": {"maxspeed": "5"}}
+    pass_road = sketch(picture, ways)
+    assert [cause.label for cause in pass_road.explain("st", pass_road.slowed("ahmb", speed_kph=2)).avoided] == [
+        "Pass Road"
+    ]
