@@ -75,27 +75,7 @@ def run_set(roads: Roads, pairs: Iterable[tuple[int, int]]) -> Outcomes:
     return outcomes
 
 
-def closure_table(results: dict[str, Outcomes], pair_count: int, all_pliable: bool) -> str:
-    names = [closure_name(count, all_pliable) for count in CLOSURE_COUNTS]
-    rows = [
-        [label, _percent(len(valid) / pair_count)]
-        + [" / ".join(_wholly_inside(outcomes[name, method]) for name in names) for method in METHODS]
-        for label, outcomes in results.items()
-        if (valid := outcomes[names[0], BASELINE])
-    ]
-    return table(["Set", "Valid", *METHODS], rows)
-
-
-def incident_table(results: dict[str, Outcomes], pair_count: int) -> str:
-    rows = []
-    for label, outcomes in results.items():
-        if valid := outcomes[INCIDENTS, BASELINE]:
-            cells = [_incident_cell(outcomes[INCIDENTS, method]) for method in METHODS]
-            rows.append([label, _percent(len(valid) / pair_count), *cells])
-    return table(["Set", "Valid", *METHODS], rows)
-
-
-def tau_table(results: dict[str, Outcomes]) -> str:
+def results_table(results: dict[str, Outcomes]) -> str:
     pooled: Outcomes = defaultdict(list)
     for outcomes in results.values():
         for key, values in outcomes.items():
@@ -103,30 +83,19 @@ def tau_table(results: dict[str, Outcomes]) -> str:
     rows = []
     for (name, method), values in sorted(pooled.items(), key=lambda item: item[0][0]):
         if values:
-            support, inside, _, cpu_s = np.array(values).T
+            support, inside, planted, cpu_s = np.array(values).T
             slowdown = cpu_s / [outcome.cpu_s for outcome in pooled[name, "ratio"]]
-            rows.append(
-                [
-                    name,
-                    method,
-                    f"{support.mean():.1f}",
-                    f"{(support - inside).mean():.2f}",
-                    _wholly_inside(values),
-                    " / ".join(f"{value:.2f}" for value in np.percentile(slowdown, [50, 95])),
-                ]
-            )
-    return table(["Scenario", "Method", "Arcs", "Stray arcs", "No strays", "Time (median / p95)"], rows)
+            worst = min(_wholly_inside(each[name, method]) for each in results.values() if each[name, method])
+            counts = [str(len(values)), f"{support.mean():.1f}", f"{(support - inside).mean():.2f}"]
+            medians = [f"{np.median(support / planted):.3f}", f"{np.median(slowdown):.2f}"]
+            rows.append([name, method, *counts, _percent(_wholly_inside(values)), _percent(worst), *medians])
+    return table(
+        ["Scenario", "Method", "Pairs", "Arcs", "Strays", "No strays", "In the worst set", "Size", "Time"], rows
+    )
 
 
-def _wholly_inside(outcomes: Sequence[Outcome]) -> str:
-    return _percent(float(np.mean([outcome.inside_count == outcome.support_count for outcome in outcomes])))
-
-
-def _incident_cell(outcomes: Sequence[Outcome]) -> str:
-    support, inside, planted, _ = np.array(outcomes).T
-    least_inside = np.min(inside[support > 0] / support[support > 0], initial=1.0)
-    ratios = np.percentile(support / planted, [50, 90, 100])
-    return f"{_percent(least_inside)}; " + " / ".join(f"{ratio:.3f}" for ratio in ratios)
+def _wholly_inside(outcomes: Sequence[Outcome]) -> float:
+    return float(np.mean([outcome.inside_count == outcome.support_count for outcome in outcomes]))
 
 
 def _percent(share: float) -> str:
@@ -148,13 +117,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             print(f"{label}: {'running' if pairs else 'does not fit'}", file=sys.stderr)
             if pairs:
                 results[label] = run_set(roads, pairs)
-
-    inside = "Pairs whose support lies inside the closed set, for k = 1 / k = 9."
-    print(f"## Closures, few pliable arcs\n\n{inside}\n\n{closure_table(results, options.pairs, False)}\n")
-    print(f"## Closures, many pliable arcs\n\n{inside}\n\n{closure_table(results, options.pairs, True)}\n")
-    print("## Incidents\n\nLeast share of the support on the penalised paths; size ratio, median / p90 / max.")
-    print(f"\n{incident_table(results, options.pairs)}\n")
-    print(f"## The taus compared\n\nAll sets pooled. Time is relative to ratio's.\n\n{tau_table(results)}")
+    print(results_table(results))
 
 
 if __name__ == "__main__":

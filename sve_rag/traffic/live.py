@@ -87,6 +87,8 @@ class LiveTraffic:
             self._start()
         with self._refreshing:
             errors, failed_since = [], []
+            # Where an event landed is remembered only while an equal one lives, so the last feeds must outlast this.
+            last_feeds = [watched.feed for watched in self._watched]
             for watched in self._watched:
                 try:
                     watched.poll()
@@ -97,6 +99,7 @@ class LiveTraffic:
             # Old content is placed afresh too, so that its events still start and end on time.
             self._snapshot = traffic_of(self._placed(min(failed_since, default=None)))
             self._errors = tuple(errors)
+            del last_feeds
             return not errors
 
     def stop(self) -> None:

@@ -10,6 +10,7 @@ import pytest
 from sve_rag import LiveTraffic, retrieve
 from sve_rag.errors import InputError
 from sve_rag.traffic import polling
+from sve_rag.traffic.placing import locations
 from tests.traffic.test_live import CLEAR, JAM, serve, trip
 
 
@@ -98,3 +99,12 @@ def test_a_forked_process_goes_on_refreshing(demo_network, tmp_path):
         process.start()
         process.join()
     assert process.exitcode == 0
+
+
+def test_a_refresh_places_only_what_changed(demo_network, server, monkeypatch):
+    placed, locate = [], locations.locate_stretch
+    with LiveTraffic(demo_network, serve(server, JAM)) as live:
+        monkeypatch.setattr(locations, "locate_stretch", lambda *given: placed.append(given[1].road) or locate(*given))
+        serve(server, JAM + b"Madison Street,,,,,9,\n")
+        assert live.refresh()
+    assert placed == ["Madison Street"]
