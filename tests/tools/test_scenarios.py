@@ -5,7 +5,7 @@ from sve_rag.ground import distance_m
 from sve_rag.solver import solve
 from sve_rag.solver.digraph import digraph
 from tests.solver.graphs import distance
-from tools.paper_experiments import closure_table, incident_table, run_set
+from tools.paper_experiments import results_table, run_set
 from tools.scenarios import METRES_PER_MILE, Roads, Trip, query_set
 from tools.solver_benchmark import corridor_of, measure
 
@@ -64,9 +64,11 @@ def test_a_pair_with_no_way_round_or_no_way_at_all_is_invalid():
 
 def test_only_the_baseline_strays_when_every_arc_is_pliable(grid):
     results = {"grid": run_set(grid, [CORNERS])}
-    row = closure_table(results, 1, all_pliable=True).splitlines()[-1].strip("| ").split(" | ")
-    assert (row[1], row[3], row[5]) == ("100%", "100% / 100%", "0% / 0%")
-    assert incident_table(results, 2).splitlines()[-1].startswith("| grid | 50% |")
+    rows = [line.split(" | ") for line in results_table(results).splitlines() if "many pliable" in line]
+    assert {(row[1], row[5]) for row in rows if row[1] in ("inverse_delay", "baseline")} == {
+        ("inverse_delay", "100%"),
+        ("baseline", "0%"),
+    }
 
 
 def test_the_benchmarks_solvers_agree(grid):
