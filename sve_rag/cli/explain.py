@@ -17,6 +17,8 @@ from sve_rag.results.answers import Answer
 from sve_rag.text import quoted
 
 _PLACE_HELP = 'A name, an address, "A St & B Ave" or "lat,lon".'
+Origin = Annotated[str, Option("--from", help=_PLACE_HELP, show_default=False)]
+Destination = Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print the data, with the sentence under `text`.")]
 
 
@@ -70,8 +72,8 @@ def explain(
 
 def why_not(
     map_path: options.Map,
-    origin: Annotated[str, Option("--from", help=_PLACE_HELP, show_default=False)],
-    destination: Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)],
+    origin: Origin,
+    destination: Destination,
     road: Annotated[str | None, Argument(help="A road, a bridge or a place.", show_default=False)] = None,
     road_option: Annotated[str | None, Option("--road", "--via", help="The same as ROAD.")] = None,
     depart: options.Depart = None,
@@ -98,8 +100,8 @@ def why_not(
 
 def list_options(
     map_path: options.Map,
-    origin: Annotated[str, Option("--from", help=_PLACE_HELP, show_default=False)],
-    destination: Annotated[str, Option("--to", help=_PLACE_HELP, show_default=False)],
+    origin: Origin,
+    destination: Destination,
     depart: options.Depart = None,
     avoid: options.Avoid = None,
     feeds: options.Feeds = None,

@@ -75,7 +75,11 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
 
 
 def common_fields(query: Query, *routes: Route | None) -> dict[str, Any]:
-    """What every answer about a trip says of its query. `routes` are those that it speaks of, today's first."""
+    """What every answer about a trip has. `routes` are those that it speaks of, today's first."""
+    return query_fields(query) | {"caveats": tuple(trip_caveats(query, routes))}
+
+
+def query_fields(query: Query) -> dict[str, Any]:
     snapshot = query.snapshot
     return {
         "origin": query.origin,
@@ -85,7 +89,6 @@ def common_fields(query: Query, *routes: Route | None) -> dict[str, Any]:
         "depart": query.depart,
         "stale_s": snapshot.stale_s,
         "baseline": "typical" if snapshot.has_typical else "clear_day",
-        "caveats": tuple(trip_caveats(query, routes)),
     }
 
 

@@ -10,10 +10,11 @@ from sve_rag.explain.reliefs import Reliefs
 from sve_rag.explain.supplied import MIN_EXPLAINED_SHARE
 from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.ground import distance_m
+from sve_rag.results.answers import WORTH_A_CHANGE_S
 from sve_rag.routing.costs import Path, measure_on
 from sve_rag.routing.query import Query
 
-WORTH_A_CHANGE_MS = 30_000.0
+WORTH_A_CHANGE_MS = 1000 * WORTH_A_CHANGE_S
 # Where no one delay stands out, this much is more than the noise from day to day.
 _BEYOND_NOISE_MS = 60_000.0
 _SAME_END_M = 150.0

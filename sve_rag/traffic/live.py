@@ -57,17 +57,13 @@ class LiveTraffic:
         located = [source if isinstance(source, tuple) else (source, headers) for source in sources]
         self._watched = [Watched(*source, read, timeout_s, max_bytes) for source in located]
         self._errors: tuple[str, ...] = ()
-        self._snapshot, self._stopped, self._first_process_id = (
-            traffic_of(self._placed()),
-            threading.Event(),
-            os.getpid(),
-        )
+        self._snapshot, self._stopped = traffic_of(self._placed()), threading.Event()
+        self._process_id, self._refreshing = os.getpid(), threading.Lock()
         self._start()
 
     @property
     def snapshot(self) -> Traffic:
-        if self._process_id != os.getpid():
-            self._start()
+        self._resume_if_forked()
         return self._snapshot
 
     @property
@@ -83,8 +79,7 @@ class LiveTraffic:
 
     def refresh(self) -> bool:
         """Read every source now. Return whether all of them could be read."""
-        if self._process_id != os.getpid():
-            self._start()
+        self._resume_if_forked()
         with self._refreshing:
             errors, failed_since = [], []
             # Where an event landed is remembered only while an equal one lives, so the last feeds must outlast this.
@@ -110,14 +105,19 @@ class LiveTraffic:
         return clear.with_feeds(watched.feed for watched in self._watched)
 
     def _start(self) -> None:
+        wait_s = self._interval_s - self.age_s
+        threading.Thread(target=self._keep_fresh, args=(wait_s,), name="sve-rag-traffic", daemon=True).start()
+
+    def _resume_if_forked(self) -> None:
         """A forked process inherits no thread, perhaps a lock that is held, and a snapshot of any age."""
-        self._process_id, self._refreshing, stopped = os.getpid(), threading.Lock(), threading.Event()
-        if self._stopped.is_set():
+        if self._process_id == os.getpid():
             return
-        self._stopped, first_wait_s = stopped, self._interval_s - self.age_s
-        if first_wait_s < 0 and self._process_id != self._first_process_id:
-            self._admit_age()
-        threading.Thread(target=self._keep_fresh, args=(first_wait_s,), name="sve-rag-traffic", daemon=True).start()
+        self._process_id, self._refreshing = os.getpid(), threading.Lock()
+        if not self._stopped.is_set():
+            self._stopped = threading.Event()
+            if self.age_s > self._interval_s:
+                self._admit_age()
+            self._start()
 
     def _keep_fresh(self, wait_s: float) -> None:
         while not self._stopped.wait(wait_s):

@@ -9,6 +9,7 @@ import numpy as np
 from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, clear_day_drawback, delays_apart, offended
 from sve_rag.explain.describing import common_fields, name_causes, name_route
 from sve_rag.explain.findings import find_cut
+from sve_rag.explain.legs import usual_path
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.naming import lengths_by, namer
 from sve_rag.names.places import Place, PlaceLike
@@ -57,8 +58,8 @@ def route_options(
         if best is None or usual is None:
             cut = find_cut(trip, costs, usual) if usual else []
             return RouteOptions(route=None, causes=name_causes(snapshot, cut), **common_fields(query))
-        if snapshot.has_typical and (typical := trip.best(query.baseline)):
-            usual = trip.measure(costs, typical.spans)
+        if snapshot.has_typical and (typical := usual_path(trip, query)):
+            usual = typical
         paths = [best]
         for path in chain([usual] if usual.now_ms < np.inf else [], other_routes(trip, costs, best)):
             if all(differ(path, other) for other in paths):

@@ -14,7 +14,8 @@ from sve_rag.arrays import Ints, frozen, is_among
 from sve_rag.errors import InputError
 from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, apart, clear_day_drawback, delays_apart, offended
 from sve_rag.explain.alternatives.taking import Asked, driven_m, find_asked, is_dead_end, runs_against, stretch, wanted
-from sve_rag.explain.describing import common_fields, name_causes, name_route
+from sve_rag.explain.caveats import trip_caveats
+from sve_rag.explain.describing import name_causes, name_route, query_fields
 from sve_rag.explain.findings import Finding, delays_on, find_cut
 from sve_rag.graph.geometry import Spans, end_coordinates
 from sve_rag.graph.ids import link_of
@@ -59,13 +60,12 @@ def why_not(
         near = [end_coordinates(road_map.links, path.spans.segment) for path in (today, usual) if path]
         ends = [(place.lat, place.lon) for place in (query.origin, query.destination)]
         asked = find_asked(road_map, road, np.concatenate([ends, *near]))
-        answer = WhyNot(
-            verdict="no_route", road=asked.road, is_place=asked.is_place, route=None, **common_fields(query)
-        )
+        answer = WhyNot(verdict="no_route", road=asked.road, is_place=asked.is_place, route=None, **query_fields(query))
         if today is None or usual is None:
-            return replace(answer, causes=name_causes(query.snapshot, find_cut(trip, costs, usual) if usual else []))
-        answer = _Question(query, trip, asked, today, usual).answer(answer)
-    return replace(answer, **common_fields(query, answer.route, answer.alternative))
+            answer = replace(answer, causes=name_causes(query.snapshot, find_cut(trip, costs, usual) if usual else []))
+        else:
+            answer = _Question(query, trip, asked, today, usual).answer(answer)
+    return replace(answer, caveats=tuple(trip_caveats(query, (answer.route, answer.alternative))))
 
 
 class _Question:

@@ -9,10 +9,9 @@ from sve_rag.rendering.plans.causes import MAX_ITEMS, MINUTE_S, amount, has_stor
 from sve_rag.rendering.plans.caveats import warnings
 from sve_rag.rendering.plans.phrases import Line, Phrase, joined
 from sve_rag.rendering.plans.unchanged import longer_than_usual, quicker_way, the_usual, unchanged
-from sve_rag.results.answers import Explanation
+from sve_rag.results.answers import WORTH_A_CHANGE_S, Explanation
 
 _MAX_WORDS = 30
-_WORTH_A_CHANGE_S = 30.0
 _NEAR_TIE_S = 60.0
 _SOON = timedelta(hours=3)
 _MAX_DELAY_ITEMS = 3
@@ -109,7 +108,7 @@ def _unexplained(result: Explanation, gist: Gist) -> Phrase:
 
 def _preferred(result: Explanation, gist: Gist, length: str) -> Phrase:
     also = troubles(gist.named) if gist.named and gist.named[0].cause.notable else None
-    dear = result.preference_s >= _WORTH_A_CHANGE_S
+    dear = result.preference_s >= WORTH_A_CHANGE_S
     cost = Phrase("longer_by", seconds=result.preference_s, length=length) if dear else None
     case = "preferred_and_due" if also else "preferred"
     return Phrase(case, wishes=wishes(gist.preferences), troubles=also, advice=advice(gist.detours), cost=cost)
@@ -117,7 +116,7 @@ def _preferred(result: Explanation, gist: Gist, length: str) -> Phrase:
 
 def _diverted(result: Explanation, gist: Gist) -> Phrase:
     saved_s, first = result.saved_s, result.causes[0]
-    is_small = saved_s is not None and saved_s < _WORTH_A_CHANGE_S
+    is_small = saved_s is not None and saved_s < WORTH_A_CHANGE_S
     is_noise = not first.notable and saved_s is not None and abs(saved_s) < _NEAR_TIE_S
     if is_noise and (result.baseline != "clear_day" or (is_small and gist.diffuse)):
         return Phrase("near_tie", way=_way(gist), usual=the_usual(result))

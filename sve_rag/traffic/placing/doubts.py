@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Ints, is_among, ranges
+from sve_rag.arrays import Ints, is_among
 from sve_rag.errors import PlaceError
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
 from sve_rag.names.named_roads import find_road
+from sve_rag.names.road_shapes import road_links
 from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Line, Period, Stretch
 from sve_rag.traffic.feeds import effects
@@ -60,6 +61,5 @@ def doubt_about(road_map: RoadMap, event: Event) -> Doubt:
     elif name:
         with suppress(PlaceError):
             if road := find_road(road_map, name, loosely=False):
-                ways = road_map.ways
-                links = [ways.links[ranges(ways.first_link[road.ways], ways.first_link[road.ways + 1])]]
+                links = [road_links(road_map, road.ways)]
     return Doubt(name, links, event.periods)

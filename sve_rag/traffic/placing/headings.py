@@ -9,7 +9,7 @@ from sve_rag.errors import PlaceError
 from sve_rag.graph.geometry import Spans, end_coordinates, shapes
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.ground import east_north_m
+from sve_rag.ground import bearing_deg, east_north_m
 from sve_rag.matching.lines import match_line
 from sve_rag.names.places import resolve
 from sve_rag.traffic.events import Line, Location, NodePair, Stretch, Way
@@ -51,10 +51,10 @@ def locate_towards(road_map: RoadMap, location: Location, goal: str) -> list[Ext
     either = locate(road_map, both)
     middle = shapes(road_map.links, Spans.joined([side.spans for side in either]))[0].mean(axis=0)
     try:
-        east_m, north_m = _steps_m(middle[None], np.array([resolve(road_map, goal, middle).point]))[0]
+        place = resolve(road_map, goal, middle)
     except PlaceError:
         raise UnplacedError(NO_SUCH_GOAL) from None
-    return locate_heading(road_map, location, float(np.degrees(np.arctan2(east_m, north_m))) % 360)
+    return locate_heading(road_map, location, float(bearing_deg(middle[0], middle[1], place.lat, place.lon)) % 360)
 
 
 def _other_carriageway(road_map: RoadMap, side: Extent) -> list[Extent]:
@@ -85,16 +85,16 @@ def _each_way(location: Location, heading_deg: float) -> list[Location]:
 def _agreement(road_map: RoadMap, spans: Spans, heading_deg: float, ahead_m: float) -> float:
     """The cosine between the heading and the travel along `spans` and for `ahead_m` beyond."""
     points, first = shapes(road_map.links, spans)
-    travel = _steps_m(points[first[:-1]], points[first[1:] - 1]).sum(axis=0)
+    travel = _offsets_m(points[first[:-1]], points[first[1:] - 1]).sum(axis=0)
     if ahead_m:
-        front = int((_steps_m(points[:1], points[first[1:] - 1]) @ travel).argmax())
+        front = int((_offsets_m(points[:1], points[first[1:] - 1]) @ travel).argmax())
         far = end_coordinates(road_map.links, np.array([_followed(road_map, int(spans.segment[front]), ahead_m)]))
-        travel += _steps_m(points[first[front + 1] - 1][None], far)[0]
+        travel += _offsets_m(points[first[front + 1] - 1][None], far)[0]
     heading = np.radians(heading_deg)
     return float(travel @ (np.sin(heading), np.cos(heading)) / max(np.hypot(*travel), 1e-9))
 
 
-def _steps_m(starts: Floats, ends: Floats) -> Floats:
+def _offsets_m(starts: Floats, ends: Floats) -> Floats:
     return np.column_stack(east_north_m(*starts.T, *ends.T))
 
 
