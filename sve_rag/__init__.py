@@ -10,6 +10,7 @@ from sve_rag.rendering import render
 from sve_rag.results.alternatives import RouteOptions, WhyNot
 from sve_rag.results.answers import Explanation
 from sve_rag.results.parts import Cause
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic import LiveTraffic, Traffic, learn_typical
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "RouteOptions",
     "SveRagError",
     "Traffic",
+    "Vehicle",
     "WhyNot",
     "find_places",
     "learn_typical",

@@ -63,7 +63,15 @@ def _outcome(network: RoadNetwork, traffic: Traffic, style: Style, trip: TripRow
     error = trip.error
     try:
         if error is None:
-            result = retrieve(network, trip.origin, trip.destination, traffic, route=trip.route, avoid=trip.avoid)
+            result = retrieve(
+                network,
+                trip.origin,
+                trip.destination,
+                traffic,
+                route=trip.route,
+                avoid=trip.avoid,
+                vehicle=trip.vehicle,
+            )
             text = render(result, style.template, style.language, folder=style.folder)
             return {"status": result.status, "text": text, "error": None} | result.to_dict()
     except TemplateError:

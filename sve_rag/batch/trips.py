@@ -14,6 +14,7 @@ from sve_rag.files.content import stream_lines
 from sve_rag.files.documents import parse_json
 from sve_rag.files.tables import Columns, Table, located
 from sve_rag.files.values import keyword, parse_number
+from sve_rag.rules.values import VEHICLE_FIELDS, Vehicle, read_vehicle
 from sve_rag.text import clean
 
 _ENDS = {
@@ -26,7 +27,9 @@ _PARTS = {
     "_lon": ("_lon", "_lng", "_long", "_longitude"),
 }
 _COLUMNS = Columns(
-    {"id": ("trip_id", "trip"), "avoid": (), "route": ("polyline", "route_polyline")}
+    {"id": ("trip_id", "trip"), "avoid": (), "route": ("polyline", "route_polyline"), "vehicle": ()}
+    | {f"vehicle_{name}": () for name in VEHICLE_FIELDS}
+    | {"vehicle_height_m": ("height_m",), "vehicle_weight_t": ("weight_t",), "vehicle_width_m": ("width_m",)}
     | {
         end + part: [word + spelling for word in words for spelling in spellings]
         for end, words in _ENDS.items()
@@ -52,6 +55,7 @@ class TripRow(NamedTuple):
     destination: Any = None
     avoid: Any = None
     route: Any = None
+    vehicle: Vehicle | None = None
     error: str | None = None
 
 
@@ -135,11 +139,20 @@ def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
         if any(isinstance(value, str) and _UNDECODED in value for value in values.values()):
             raise InputError("a character could not be decoded; save the file as UTF-8")
         ends = _place(values, "origin"), _place(values, "destination")
+        vehicle = _vehicle(values)
     except InputError as error:
         return TripRow(line, values.get("id"), error=str(error))
     route = values.get("route")
     is_label = all(ends) and isinstance(route, str) and _LABEL.fullmatch(route) and not os.path.lexists(route)
-    return TripRow(line, values.get("id"), *ends, avoid, None if is_label else route)
+    return TripRow(line, values.get("id"), *ends, avoid, None if is_label else route, vehicle)
+
+
+def _vehicle(values: dict[str, Any]) -> Vehicle | None:
+    """Fleets' files often hold a label under "vehicle", such as "Van 12"."""
+    given = values.get("vehicle")
+    described = read_vehicle(given) if isinstance(given, dict) or "=" in str(given) or given == "goods" else None
+    own = {name: values.get(f"vehicle_{name}") for name in VEHICLE_FIELDS}
+    return read_vehicle((described.to_dict() if described else {}) | {k: v for k, v in own.items() if v is not None})
 
 
 def _place(values: dict[str, Any], end: str) -> Any:

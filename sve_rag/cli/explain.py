@@ -14,6 +14,7 @@ from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
 from sve_rag.files.atomic import HTML, SVG, write_text
 from sve_rag.results.answers import Answer
+from sve_rag.rules.values import read_vehicle
 from sve_rag.text import quoted
 
 _PLACE_HELP = 'A name, an address, "A St & B Ave" or "lat,lon".'
@@ -35,6 +36,7 @@ def explain(
     via: Annotated[list[str] | None, Option(help="A stop on the way. May be repeated.")] = None,
     depart: options.Depart = None,
     avoid: options.Avoid = None,
+    vehicle: options.Vehicle = None,
     shortest: Annotated[bool, Option("--shortest", help="Minimise distance, not time.")] = False,
     as_json: Json = False,
     html: Annotated[Path | None, Option(help="Write a page with a map of the explanation.")] = None,
@@ -63,6 +65,7 @@ def explain(
         depart=depart,
         avoid=avoid,
         shortest=shortest,
+        vehicle=read_vehicle(vehicle),
     )
     _print(explanation, (origin, destination), as_json, template, language, templates)
     for path, draw, kind in ((html, explanation.to_html, HTML), (svg, explanation.to_svg, SVG)):
@@ -78,6 +81,7 @@ def why_not(
     road_option: Annotated[str | None, Option("--road", "--via", help="The same as ROAD.")] = None,
     depart: options.Depart = None,
     avoid: options.Avoid = None,
+    vehicle: options.Vehicle = None,
     feeds: options.Feeds = None,
     typical: options.Typical = None,
     columns: options.Columns = None,
@@ -94,7 +98,9 @@ def why_not(
         raise InputError('Name the road, bridge or place to ask about, such as "Marquam Bridge".')
     network = options.open_network(map_path)
     traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
-    answer = answer_why_not(network, origin, destination, asked, traffic, avoid=avoid, depart=depart)
+    answer = answer_why_not(
+        network, origin, destination, asked, traffic, avoid=avoid, depart=depart, vehicle=read_vehicle(vehicle)
+    )
     _print(answer, (origin, destination), as_json, template, language, templates)
 
 
@@ -104,6 +110,7 @@ def list_options(
     destination: Destination,
     depart: options.Depart = None,
     avoid: options.Avoid = None,
+    vehicle: options.Vehicle = None,
     feeds: options.Feeds = None,
     typical: options.Typical = None,
     columns: options.Columns = None,
@@ -118,7 +125,9 @@ def list_options(
     """List up to three really different routes."""
     network = options.open_network(map_path)
     traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
-    answer = route_options(network, origin, destination, traffic, avoid=avoid, depart=depart)
+    answer = route_options(
+        network, origin, destination, traffic, avoid=avoid, depart=depart, vehicle=read_vehicle(vehicle)
+    )
     _print(answer, (origin, destination), as_json, template, language, templates)
 
 

@@ -23,6 +23,9 @@ Typical = Annotated[
 Columns = Annotated[str | None, Option(help='How to read a table: "road=STR_NAME,end=DT_FIN", or JSON.')]
 Depart = Annotated[str | None, Option(help='When to leave, such as 18:00, "in 20 min" or 2026-03-31T17:00.')]
 Avoid = Annotated[list[str] | None, Option(help="tolls, motorways, ferries, unpaved, tunnels, a road or a town.")]
+Vehicle = Annotated[
+    str | None, Option(help='If not a car: "height_m=3.8,weight_t=12,goods". Also width_m, length_m and top_speed_kph.')
+]
 Headers = Annotated[
     list[str] | None,
     Option("--header", help='"Name: value" to send with a URL. May be repeated, or set in SVE_RAG_HEADERS.'),

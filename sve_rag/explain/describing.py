@@ -14,10 +14,12 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.naming import Run, lengths_by, namer
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import Footprint
-from sve_rag.results.parts import Cause, Route
+from sve_rag.results.parts import Cause, Caveat, Route
 from sve_rag.routing.costs import Costs, Path, measure_on
 from sve_rag.routing.preferences import NO_PREFERENCES, Preference
 from sve_rag.routing.query import Query
+from sve_rag.rules.breaches import unread_rules
+from sve_rag.rules.lookup import Located
 from sve_rag.traffic.delays import Delays
 from sve_rag.traffic.events import Period
 from sve_rag.traffic.snapshot import Snapshot
@@ -76,7 +78,14 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
 
 def common_fields(query: Query, *routes: Route | None) -> dict[str, Any]:
     """What every answer about a trip has. `routes` are those that it speaks of, today's first."""
-    return query_fields(query) | {"caveats": tuple(trip_caveats(query, routes))}
+    return query_fields(query) | {"caveats": all_caveats(query, *routes)}
+
+
+def all_caveats(query: Query, *routes: Route | None) -> tuple[Caveat, ...]:
+    today = routes[0] if routes else None
+    unread = unread_rules(query.road_map, today.footprint.spans, query.vehicle, query.depart) if today else []
+    doubts = (Caveat("unread_rule", cause=rule_cause(query, each.located)) for each in unread[:1])
+    return *trip_caveats(query, routes), *doubts
 
 
 def query_fields(query: Query) -> dict[str, Any]:
@@ -85,6 +94,7 @@ def query_fields(query: Query) -> dict[str, Any]:
         "origin": query.origin,
         "destination": query.destination,
         "via": query.stops,
+        "vehicle": query.vehicle,
         "at": snapshot.at,
         "depart": query.depart,
         "stale_s": snapshot.stale_s,
@@ -96,12 +106,12 @@ def _traffic_cause(snapshot: Snapshot, delays: Delays, finding: Finding) -> Caus
     road_map, ledger = snapshot.road_map, snapshot.ledger
     names, closed = namer(road_map), finding.delay_ms == np.inf
     spans, note, story = _affected(delays, ledger.has_story, finding.segments, finding.met.segment)
-    runs = names.runs(finding.met)
-    road, told = names.describe(finding.met, runs), ledger.notes[story]
+    runs, rule = names.runs(finding.met), ledger.notes[note].rule
+    road, told = names.describe(finding.met, runs), ledger.notes[note if rule else story]
     start, end = names.extent(finding.met.segment) if _has_length(road) else (None, None)
     since, until = Period() if finding.relief else ledger.period_of(finding.segments, snapshot.in_force, closed=closed)
     return Cause(
-        "closure" if closed else "relief" if finding.relief else "congestion",
+        "rule" if rule else "closure" if closed else "relief" if finding.relief else "congestion",
         road,
         None if closed else finding.delay_ms / (-1000 if finding.relief else 1000),
         _osm_way_ids(road_map, finding.segments),
@@ -119,6 +129,31 @@ def _traffic_cause(snapshot: Snapshot, delays: Delays, finding: Finding) -> Caus
         until=until and until.astimezone(snapshot.zone),
         source=ledger.notes[note].source,
         footprint=_footprint(road_map, spans, runs),
+        rule=rule,
+    )
+
+
+def rule_cause(query: Query, located: Located, *, on_usual_route: bool = False) -> Cause:
+    (rule, spans), road_map = located, query.road_map
+    names, is_turn = namer(road_map), rule.kind == "turn_ban"
+    named = spans.select(slice(-1, None)) if is_turn else spans
+    runs, left = names.runs(named), spans.select(slice(1))
+    road = names.describe(named, runs)
+    start, end = names.extent(named.segment) if _has_length(road) and not is_turn else (None, None)
+    return Cause(
+        "rule",
+        road,
+        None,
+        _osm_way_ids(road_map, spans.segment),
+        round(float(spans.length_m.sum()), 1),
+        on_usual_route,
+        heavy=True,
+        heading=names.heading(named.segment),
+        start=names.describe(left, names.runs(left)) if is_turn else start,
+        end=end,
+        source="map",
+        footprint=_footprint(road_map, spans, runs),
+        rule=rule,
     )
 
 

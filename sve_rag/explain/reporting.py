@@ -12,6 +12,7 @@ from sve_rag.explain.findings import Finding, apart_from, delays_on, notable_on,
 from sve_rag.explain.habit import WORTH_A_CHANGE_MS
 from sve_rag.explain.legs import Leg
 from sve_rag.explain.partings import find_partings
+from sve_rag.explain.rules import broken_by, gone_round, possible_cause
 from sve_rag.explain.supplied import MatchedRoute
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
@@ -39,6 +40,13 @@ class Given(NamedTuple):
 def report(query: Query, leg: Leg, given: Given) -> Explanation:
     snapshot, road_map, today, usual = query.snapshot, query.road_map, leg.route, leg.usual
     causes = name_causes(snapshot, leg.findings, query.wishes, as_news=today is not None)
+    broken = broken_by(query, given.route) if given.route else []
+    if given.route and today and not given.usual:
+        is_plain = not (broken or causes or snapshot.has_typical) and len(given.route.legs) == 1
+        if broken and usual is today:
+            usual = leg.best or usual
+        elif is_plain and (found := gone_round(query, today)):
+            usual, causes = found.barred_route, (found.cause,)
     usual_route = usual and name_route(snapshot, usual)
     route = usual_route if today is usual else today and name_route(snapshot, today)
     common: dict[str, Any] = common_fields(query, route, usual_route) | {"_painter": Canvas(snapshot)}
@@ -51,10 +59,16 @@ def report(query: Query, leg: Leg, given: Given) -> Explanation:
     slower_ms = _slower_ms(leg)
     # Engines differ by a few seconds over the same trip, with no detour that a driver would notice.
     differs = today is not usual and (
-        given.usual is not None or min(slower_ms, _handicap_ms(query, today, usual)) >= WORTH_A_CHANGE_MS
+        given.usual is not None
+        or bool(broken)
+        or min(slower_ms, _handicap_ms(query, today, usual)) >= WORTH_A_CHANGE_MS
     )
     diverted = bool(causes) or differs
     detours = find_detours(road_map, today.spans, usual.spans, causes, only_caused=any(given)) if diverted else ()
+    common["caveats"] += tuple(Caveat("breaks_rule", cause=cause) for cause in broken)
+    if differs and not causes and not broken and given.route:
+        common["possible_cause"] = possible_cause(query, today, usual)
+        common["caveats"] += () if road_map.knows_rules else (Caveat("no_rules", matters=False),)
     common["caveats"] += tuple(_off_map(given, causes, today, usual))
     segments, added, valuation = leg.support
     ways = road_map.ways.osm_way_id[road_map.links.way[link_of(segments)]]
@@ -122,7 +136,9 @@ def _upcoming(query: Query, today: Path) -> tuple[Cause, ...]:
     snapshot, ledger, depart_s = query.snapshot, query.snapshot.ledger, query.depart.timestamp()
     if not ledger.is_timed:
         return ()
-    soon = (ledger.start_s > depart_s) & (ledger.start_s <= depart_s + _UPCOMING_S) & ~snapshot.in_force
+    soon = (
+        (ledger.start_s > depart_s) & (ledger.start_s <= depart_s + _UPCOMING_S) & ~(snapshot.in_force | ledger.is_rule)
+    )
     if not soon.any() or not (soon := soon & ledger.periods_on(today.spans.segment, closed=True)).any():
         return ()
     later = snapshot.view(query.depart, soon)

@@ -17,6 +17,7 @@ from sve_rag.routing.costs import measure_on
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, Stops, check_ends, read_query
 from sve_rag.routing.trip import Trip
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
@@ -36,6 +37,7 @@ def retrieve(
     shortest: bool = False,
     depart: Departure | None = None,
     via: Stops = None,
+    vehicle: Vehicle | None = None,
 ) -> Explanation:
     """Return the few causes that make today's route differ from the usual one.
 
@@ -43,7 +45,7 @@ def retrieve(
     explain in place of our own, and `usual` the one that the driver normally gets; with either, the places may be left
     out. `usual_roads` gives the usual route by its main roads instead. `avoid` takes "tolls", "motorways", "ferries",
     "unpaved", "tunnels" and names of roads and towns. `penalties` maps a label to factors on the time of OSM ways.
-    `shortest` minimises distance. `depart` is by default the traffic's moment.
+    `shortest` minimises distance. `depart` is by default the traffic's moment, and `vehicle` a car.
     """
     snapshot = current(network, traffic)
     road_map = snapshot.road_map
@@ -59,6 +61,7 @@ def retrieve(
         shortest=shortest,
         depart=depart,
         via=via,
+        vehicle=vehicle,
     )
     if supplied and query.stops:
         raise InputError("A route has its own stops. Leave out via, or the route.")

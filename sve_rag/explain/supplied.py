@@ -9,18 +9,21 @@ from sve_rag.arrays import NONE, Floats, is_among
 from sve_rag.errors import RouteError
 from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, find_causes
 from sve_rag.explain.partings import find_partings
-from sve_rag.graph.geometry import Spans
+from sve_rag.graph.geometry import Spans, shape
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m, steps_m
-from sve_rag.matching.lines import match_line
-from sve_rag.matching.snapping import Anchors
+from sve_rag.matching.lines import Match, match_line
+from sve_rag.matching.snapping import Anchors, snap
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.rivals import Rivals
+from sve_rag.rules.views import permissive
 
 _RADIUS_M = 50.0
 _MIN_LEG_M = 100.0
+# In the matcher's costs, which are about metres.
+_BETTER_BY, _COST_PER_LOST_M = 150.0, 5.0
 # Engines disagree about times, so a delay explains a detour if it covers this share of it by ours.
 MIN_EXPLAINED_SHARE = 0.5
 _ROUND_TRIP_SHARE = 0.1
@@ -43,8 +46,7 @@ def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
     off_map_m = 0.0
     for points in (half for leg in route.legs for half in _out_and_back(leg)):
         line_m = float(steps_m(points).sum())
-        matches = match_line(road_map, points, radius_m=_RADIUS_M)
-        matches = [match for match in matches if match.to_m - match.from_m >= min(_MIN_LEG_M, line_m / 2)]
+        matches = _best_matches(road_map, points, line_m)
         gaps_m |= {len(legs) + n: after.from_m - before.to_m for n, (before, after) in enumerate(pairwise(matches), 1)}
         legs += [match.spans for match in matches]
         off_map_m += line_m - sum(match.to_m - match.from_m for match in matches)
@@ -59,10 +61,28 @@ def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
     return MatchedRoute(legs, max(0.0, float(off_map_m)), gaps_m)
 
 
+def _best_matches(road_map: RoadMap, points: Floats, line_m: float) -> list[Match]:
+    """A line is laid on roads that cars may not use only if it follows those clearly better."""
+
+    def laid_on(roads: RoadMap) -> tuple[float, list[Match]]:
+        found = match_line(roads, points, radius_m=_RADIUS_M)
+        kept = [match for match in found if match.to_m - match.from_m >= min(_MIN_LEG_M, line_m / 2)]
+        lost_m = line_m - sum(match.to_m - match.from_m for match in kept)
+        misfit = sum(match.misfit * match.point_count for match in kept)
+        return misfit + _COST_PER_LOST_M * lost_m + _BETTER_BY * (len(kept) - 1), kept
+
+    cost, lawful = laid_on(road_map)
+    if cost <= _BETTER_BY or not road_map.knows_rules:
+        return lawful
+    other_cost, other = laid_on(permissive(road_map))
+    return other if other_cost + _BETTER_BY < cost else lawful
+
+
 def leg_ends(road_map: RoadMap, leg: Spans) -> tuple[Anchors, Anchors]:
     """A rival may set off, and arrive, in any direction."""
-    return _anchors(road_map, int(leg.segment[0]), leg.start_m[0]), _anchors(
-        road_map, int(leg.segment[-1]), leg.end_m[-1]
+    return (
+        _anchors(road_map, int(leg.segment[0]), leg.start_m[0], departing=True),
+        _anchors(road_map, int(leg.segment[-1]), leg.end_m[-1], departing=False),
     )
 
 
@@ -132,7 +152,7 @@ def _is_bystander(finding: Finding, rivals: Rivals, upper: Floats, route: Path) 
     return True
 
 
-def _anchors(road_map: RoadMap, segment: int, offset_m: float) -> Anchors:
+def _anchors(road_map: RoadMap, segment: int, offset_m: float, *, departing: bool) -> Anchors:
     length_m = float(road_map.links.length_m[link_of(segment)])
     segments, offsets_m = (np.array([segment, opposite(segment)], np.int32), np.array([offset_m, length_m - offset_m]))
     if offset_m in (0, length_m):
@@ -141,6 +161,8 @@ def _anchors(road_map: RoadMap, segment: int, offset_m: float) -> Anchors:
         segments = np.append(leaving, opposite(leaving))
         offsets_m = np.append(np.zeros(len(leaving)), road_map.links.length_m[link_of(leaving)])
     drivable = road_map.segments.speed_kph[segments] > 0
+    if not drivable.any():
+        return snap(road_map, shape(road_map.links, segment, offset_m, offset_m)[0].tolist(), departing=departing)
     return Anchors(segments[drivable], offsets_m[drivable])
 
 

@@ -8,18 +8,19 @@ roads are near in memory.
 
 from collections.abc import Iterable
 from enum import IntEnum, IntFlag
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sve_rag.arrays import Bytes, Flags, Ints, Longs
+from sve_rag.arrays import Bytes, Flags, Ints, Longs, jitable
+from sve_rag.graph.ids import is_backward
 
 Singles = NDArray[np.float32]
 
 
 class Trait(IntFlag):
-    """What a way is, as far as routing and naming care."""
+    """What a way is, as far as routing and naming care. `TOLL` is for its forward direction: see `segment_traits`."""
 
     RAMP = 1
     ROUNDABOUT = 2
@@ -27,7 +28,10 @@ class Trait(IntFlag):
     MOTORWAY = 8
     FERRY = 16
     UNPAVED = 32
-    NO_THROUGH = 64
+    TOLL_DIFFERS = 128
+
+
+_TOLL, _TOLL_DIFFERS = int(Trait.TOLL), int(Trait.TOLL_DIFFERS)
 
 
 class PlaceKind(IntEnum):
@@ -70,7 +74,7 @@ class Turns(NamedTuple):
 
 
 class Segments(NamedTuple):
-    """`speed_kph` is 0 where cars may not drive.
+    """`speed_kph` is 0 where cars may not drive. There, `time_ms` is what they would take if they might.
 
     `zone` is 0 on the main network. It is positive on roads closed to through traffic, which only trips that
     start or end in that zone may enter, and the zone's negative on public roads behind them.
@@ -107,7 +111,7 @@ class Junctions(NamedTuple):
 
 
 class Ways(NamedTuple):
-    """Ways in order of id. `links` lists each way's links in order, and `by_signs` the ways that share signs."""
+    """Ways in order of id. `links` lists each way's links in order, `by_signs` the open ways that share signs."""
 
     osm_way_id: Longs
     signs: Ints
@@ -142,6 +146,36 @@ class Places(NamedTuple):
     lon_e7: Ints
 
 
+class Rules(NamedTuple):
+    """Where each of the map's `rule_texts` holds. All is empty in a network of format 1.
+
+    Per row, in order of `segment`: the `rule` that holds along it, or `at_end` for passing the junction at its end.
+    Per banned sequence of segments, in order of the first: `first_of_ban`, which indexes `ban_segments`, and
+    `ban_rule`. A ban that depends on the vehicle or the clock leaves its `arc` in the turn graph, with its `arc_rule`.
+    """
+
+    segment: Ints
+    rule: Ints
+    at_end: Flags
+    first_of_ban: Ints
+    ban_segments: Ints
+    ban_rule: Ints
+    arc: Ints
+    arc_rule: Ints
+    limit_kph: Bytes
+    """Per segment: the posted speed limit, or 0."""
+    breaks_rule: Flags
+    """Per arc of `open_turns`: whether taking it starts to break a fixed rule."""
+    open_box_e7: Ints
+    """South, west, north and east of the roads that cars may drive."""
+
+
+@jitable
+def segment_traits(way_traits: Any, segment: Any) -> Any:
+    """Return the traits of one direction of a way. Takes ids or arrays."""
+    return way_traits ^ _TOLL * (is_backward(segment) & (way_traits & _TOLL_DIFFERS > 0))
+
+
 def way_links(ways: Ways, osm_way_id: int) -> Ints:
     """Return a way's links in order: none if the network lacks it."""
     way = int(ways.osm_way_id.searchsorted(osm_way_id)) if abs(osm_way_id) < 2**63 else len(ways.osm_way_id)
@@ -158,3 +192,10 @@ def vertex_segments(turns: Turns) -> Ints:
 
 def arc_tails(turns: Turns) -> Ints:
     return np.repeat(np.arange(len(turns.first_out) - 1, dtype=np.int32), np.diff(turns.first_out))
+
+
+def without_arcs(turns: Turns, dropped: Any) -> Turns:
+    """Return the turn graph without these arcs. Later arcs move up."""
+    dropped = np.unique(np.asarray(dropped, np.int32))
+    first_out = (turns.first_out - dropped.searchsorted(turns.first_out)).astype(np.int32)
+    return Turns(first_out, np.delete(turns.head, dropped), np.delete(turns.turn_ms, dropped), turns.copied_segment)

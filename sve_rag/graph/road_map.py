@@ -7,14 +7,23 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
+import numpy as np
+
 from sve_rag.graph.geometry import E7
-from sve_rag.graph.layout import Boxes, Junctions, Links, NodePairs, Places, Segments, Texts, Turns, Ways
+from sve_rag.graph.layout import Boxes, Junctions, Links, NodePairs, Places, Rules, Segments, Texts, Turns, Ways
 from sve_rag.graph.place_index import NO_FACTS, NO_WORDS, PlaceFacts, PlaceWords
 from sve_rag.graph.signs import Signs
 from sve_rag.solver.hierarchy import Hierarchy
 
 _CACHED_SIGNS = 50_000
 Helper = TypeVar("Helper")
+
+
+def _absent(group: Any) -> Any:
+    return group(*[np.empty(0, np.int32)] * len(group._fields))
+
+
+_NO_RULES, _NO_TEXTS, _NO_TURNS, _NO_HIERARCHY = map(_absent, (Rules, Texts, Turns, Hierarchy))
 
 
 class Bounds(NamedTuple):
@@ -30,7 +39,11 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RoadMap:
-    """Each field but `path` is a group of arrays. A group or array with a default may be absent from a saved file."""
+    """Each field but `path` and `base` is a group of arrays. What has a default may be absent from a saved file.
+
+    `open_turns` and `open_hierarchy` are the turn graph and its hierarchy as they would be without any rule. A view
+    of a `base` map has its ids and names, and other turns or times.
+    """
 
     turns: Turns
     segments: Segments
@@ -47,11 +60,21 @@ class RoadMap:
     place_labels: Texts
     place_facts: PlaceFacts = NO_FACTS
     place_words: PlaceWords = NO_WORDS
+    rules: Rules = _NO_RULES
+    rule_texts: Texts = _NO_TEXTS
+    open_turns: Turns = _NO_TURNS
+    open_hierarchy: Hierarchy = _NO_HIERARCHY
     path: Path | None = field(default=None, kw_only=True)
+    base: "RoadMap | None" = field(default=None, kw_only=True)
+
+    @property
+    def knows_rules(self) -> bool:
+        """False for a network of format 1, which obeys the map's fixed rules but cannot name them."""
+        return len(self.open_turns.first_out) > 0
 
     @cached_property
     def bounds(self) -> Bounds:
-        return Bounds(*(self.boxes.box_e7[-1] / E7).tolist())
+        return Bounds(*((self.rules.open_box_e7 if self.knows_rules else self.boxes.box_e7[-1]) / E7).tolist())
 
     @cached_property
     def fingerprint(self) -> tuple[int, ...]:
@@ -63,6 +86,10 @@ class RoadMap:
         return lru_cache(_CACHED_SIGNS)(lambda index: Signs.from_json(texts.at(index)))
 
     def helper(self, make: "Callable[[RoadMap], Helper]") -> Helper:
-        """Return `make(self)`, made once: an index or pool that lives as long as the map."""
+        """Return `make(self)`, made once: an index or pool that lives as long as the map, and serves its views."""
+        return (self.base or self).own_helper(make)
+
+    def own_helper(self, make: "Callable[[RoadMap], Helper]") -> Helper:
+        """The same for what depends on turns or times, of which each view has its own."""
         helpers: dict[Any, Any] = vars(self).setdefault("_helpers", {})
         return cast(Helper, helpers[make] if make in helpers else helpers.setdefault(make, make(self)))

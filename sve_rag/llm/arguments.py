@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from sve_rag.rules.values import VEHICLE_FIELDS, Vehicle, read_vehicle
 from sve_rag.text import clean, quoted
 
 _MAX_NAMES = 10
@@ -54,6 +55,24 @@ class DriveArguments(TripArguments):
         None,
         description='For a later start, in local time: "18:00", "tomorrow 8am", "in 20 min" or "2026-03-31 17:00".',
     )
+    height_m: float | None = Field(
+        None, description="The vehicle's height. Leave this and the next five out for a car."
+    )
+    width_m: float | None = Field(None, description="Its width.")
+    length_m: float | None = Field(None, description="Its length.")
+    weight_t: float | None = Field(None, description="Its weight, in tonnes.")
+    goods: bool | None = Field(None, description="True for a lorry, truck or van.")
+    top_speed_kph: float | None = Field(None, description="Its top speed.")
+
+    @property
+    def vehicle(self) -> Vehicle | None:
+        """Models that must fill every field give 0 for what they do not know."""
+        return read_vehicle({name: getattr(self, name) or None for name in VEHICLE_FIELDS})
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords that every question about a trip takes."""
+        return {"avoid": self.avoid, "depart": self.depart, "vehicle": self.vehicle}
 
 
 class ExplainRouteArguments(DriveArguments):

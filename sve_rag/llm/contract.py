@@ -80,21 +80,20 @@ def _explain_route(setting: Setting, asked: ExplainRouteArguments) -> ToolResult
         route=route,
         usual=usual,
         usual_roads=asked.usual_roads or None,
-        avoid=asked.avoid,
-        depart=asked.depart,
         via=asked.via,
+        **asked.options,
     )
     return _answer(setting, explanation)
 
 
 def _why_not_road(setting: Setting, asked: WhyNotRoadArguments) -> ToolResult:
     trip = (setting.network, asked.origin, asked.destination)
-    return _answer(setting, why_not(*trip, asked.road, setting.traffic, avoid=asked.avoid, depart=asked.depart))
+    return _answer(setting, why_not(*trip, asked.road, setting.traffic, **asked.options))
 
 
 def _route_options(setting: Setting, asked: DriveArguments) -> ToolResult:
     trip = (setting.network, asked.origin, asked.destination)
-    return _answer(setting, route_options(*trip, setting.traffic, avoid=asked.avoid, depart=asked.depart))
+    return _answer(setting, route_options(*trip, setting.traffic, **asked.options))
 
 
 def _answer(setting: Setting, result: Explanation | WhyNot | RouteOptions) -> ToolResult:

@@ -8,15 +8,15 @@ import numpy as np
 
 from sve_rag.arrays import Flags, Ints, Longs, first_of_groups, frozen
 from sve_rag.errors import MapError
-from sve_rag.graph.ids import opposite
+from sve_rag.graph.ids import both_ways, link_of, opposite
 from sve_rag.graph.layout import (
     Junctions,
     Links,
     NodePairs,
+    Rules,
     Segments,
     Singles,
     Texts,
-    Trait,
     Turns,
     Ways,
     vertex_segments,
@@ -30,7 +30,8 @@ from sve_rag.osm.place_index import index_places
 from sve_rag.osm.profile import SIGNAL_MS
 from sve_rag.osm.reach import find_reach
 from sve_rag.osm.restrictions import Topology
-from sve_rag.osm.turns import build_turns, chain_roads, possible_moves
+from sve_rag.osm.ruling import Rulebook
+from sve_rag.osm.turns import arrival_bearings_deg, chain_roads, possible_moves
 from sve_rag.solver.contraction import contract
 from sve_rag.solver.hierarchy import Hierarchy
 
@@ -40,7 +41,12 @@ _MAX_SEGMENT_MS = 2**30
 def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
     extract = read_osm(path, progress)
     progress("Finding junctions")
-    if (cut := cut_links(extract)) is None:
+    cut = cut_links(extract)
+    profile = np.asarray(extract.way_profile)[cut.links.way if cut else []]
+    side = both_ways(profile)
+    sides = [each for way in extract.profiles for each in way.sides]
+    drivable = np.array([each.is_open for each in sides], np.bool_)[side]
+    if cut is None or not drivable.any():
         raise MapError(
             f"{path.name} has no roads that a car can drive. Use an extract that includes highway ways and their nodes."
         )
@@ -51,25 +57,31 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
     signs = list(extract.signs)
 
     progress("Working out turns")
-    drivable = speed_kph > 0
-    no_through = np.repeat(ways.traits[links.way] & int(Trait.NO_THROUGH) > 0, 2)
-    moves = possible_moves(links, junctions, end_junction, drivable)
-    topology = Topology(ways, junctions, end_junction, osm_node_id, drivable)
-    bans = {ban for restriction in extract.restrictions for ban in topology.bans(restriction)}
-    blocked = np.isin(osm_node_id, extract.barriers)[end_junction]
-    turns = build_turns(moves, bans, blocked, np.diff(junctions.first_leaving)[end_junction] > 2, no_through)
-    segments = Segments(
-        _times_ms(links, speed_kph, np.isin(links.osm_node_id, extract.signals)),
-        speed_kph,
-        end_junction,
-        *find_reach(turns, drivable, no_through),
-        *chain_roads(moves, links, ways, signs),
-    )
+    arrival_deg = arrival_bearings_deg(links)
+    moves = possible_moves(junctions, end_junction, arrival_deg)
+    book = Rulebook(extract, Topology(ways, junctions, end_junction, osm_node_id, drivable, arrival_deg), side)
+    is_road = drivable | drivable[opposite(np.arange(len(drivable)))]
+    has_choice = np.bincount(end_junction, is_road)[end_junction] + ~is_road > 2
+    turns, arc, arc_rule = book.turns(moves, has_choice)
+    open_turns, breaks_rule = book.open_turns(moves, has_choice, links, ways)
+    zone, *can_stop = find_reach(turns, drivable, book.no_through)
+    on_land = np.repeat(np.array([way.kind != "shuttle_train" for way in extract.profiles])[profile], 2)
+    # A barred segment leads on to its road, but no open one leads on to it.
+    open_chains = chain_roads(moves.select(drivable[moves.tail] & drivable[moves.head]), links, ways, signs)
+    chains = np.where(drivable, open_chains, chain_roads(moves, links, ways, signs))
+    time_ms = _times_ms(links, speed_kph, np.isin(links.osm_node_id, extract.signals))
+    segments = Segments(time_ms, speed_kph * drivable, end_junction, zone, *(can_stop & on_land), *chains)
+    limit_kph = np.rint([each.limit_kph for each in sides]).astype(np.uint8)[side]
+    boxes = build_boxes(links)
+    open_boxes = boxes.box_e7[link_of(np.flatnonzero(drivable))]
+    open_box = np.append(open_boxes[:, :2].min(axis=0), open_boxes[:, 2:].max(axis=0))
 
     progress("Ranking junctions for fast searches")
-    hierarchy = _hierarchy(turns, segments, len(osm_node_id))
+    hierarchy, open_hierarchy = (_hierarchy(each, segments, len(osm_node_id)) for each in (turns, open_turns))
     progress("Indexing names and places")
-    index = index_places(enumerate(signs), extract.landmarks)
+    index = index_places(
+        ((row, signs[row]) for row in np.flatnonzero(np.diff(ways.first_by_signs)).tolist()), extract.landmarks
+    )
     groups: tuple[Any, ...] = (
         turns,
         segments,
@@ -77,7 +89,7 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         junctions,
         ways,
         hierarchy,
-        build_boxes(links),
+        boxes,
         NodePairs(build_slots(links)),
         index.places,
         Texts.of(sign.to_json() for sign in signs),
@@ -86,16 +98,21 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         index.place_labels,
         index.place_facts,
         index.place_words,
+        Rules(*book.rows, *book.ban_arrays(), arc, arc_rule, limit_kph, breaks_rule, open_box),
+        Texts.of(rule.to_json() for rule in book.numbers),
+        open_turns,
+        open_hierarchy,
     )
     return RoadMap(*(type(group)(*map(frozen, group)) for group in groups))
 
 
 def _speeds_kph(extract: Extract, links: Links) -> Singles:
-    speed_kph = np.array([profile[:2] for profile in extract.profiles], np.float32)[extract.way_profile]
+    speed_kph = np.array([[side.speed_kph for side in way.sides] for way in extract.profiles], np.float32)
+    speed_kph = speed_kph[extract.way_profile]
     way_length_m = np.bincount(links.way, links.length_m, len(speed_kph))
     for way, crossing_s in extract.crossings_s.items():
         # A clipped ferry route is shorter than its duration says, hence the floor.
-        speed_kph[way] = (speed_kph[way] > 0) * np.clip(3.6 * way_length_m[way] / crossing_s, 1, 80)
+        speed_kph[way] = np.clip(3.6 * way_length_m[way] / crossing_s, 1, 80)
     return speed_kph[links.way].ravel()
 
 
@@ -104,14 +121,16 @@ def _times_ms(links: Links, speed_kph: Singles, is_signal: Flags) -> Ints:
     signal_count = np.repeat(np.add.reduceat(is_signal.astype(np.int32), links.first_point[:-1]), 2)
     signal_count[0::2] -= is_signal[links.first_point[:-1]]
     signal_count[1::2] -= is_signal[links.first_point[1:] - 1]
-    drive_ms = np.repeat(links.length_m, 2) * 3600.0 / np.where(speed_kph > 0, speed_kph, np.inf)
+    drive_ms = np.repeat(links.length_m, 2) * 3600.0 / speed_kph
     return np.asarray(np.clip(np.rint(drive_ms) + SIGNAL_MS * signal_count, 1, _MAX_SEGMENT_MS), np.int32)
 
 
 def _sort_ways(extract: Extract, cut: Cut) -> tuple[Ways, Links]:
     order = np.argsort(extract.osm_way_id, kind="stable")
     way = np.argsort(order).astype(np.int32)[cut.links.way]
-    rank, traits = np.array([p[2:] for p in extract.profiles], np.uint8)[np.asarray(extract.way_profile)[order]].T
+    facts = np.array([(way.rank, way.traits, way.is_open) for way in extract.profiles], np.uint8)
+    rank, traits, is_open = facts[np.asarray(extract.way_profile)[order]].T
+    open_ways = np.flatnonzero(is_open).astype(np.int32)
     signs = np.array(extract.way_signs, np.int32)[order]
     ways = Ways(
         np.asarray(extract.osm_way_id)[order],
@@ -120,8 +139,8 @@ def _sort_ways(extract: Extract, cut: Cut) -> tuple[Ways, Links]:
         traits,
         first_of_groups(way, len(order)),
         cut.in_way_order[np.argsort(way[cut.in_way_order], kind="stable")],
-        first_of_groups(signs, len(extract.signs)),
-        np.argsort(signs, kind="stable").astype(np.int32),
+        first_of_groups(signs[open_ways], len(extract.signs)),
+        open_ways[np.argsort(signs[open_ways], kind="stable")],
     )
     return ways, cut.links._replace(way=way)
 

@@ -1,4 +1,4 @@
-"""Read an OSM file into flat arrays: drivable ways, restrictions, and the nodes that matter."""
+"""Read an OSM file into flat arrays: roads, restrictions, and the nodes that matter."""
 
 from array import array
 from collections.abc import Callable
@@ -14,10 +14,12 @@ from osmium.osm import NODE, RELATION, WAY
 
 from sve_rag.errors import MapError
 from sve_rag.graph.signs import Signs
+from sve_rag.osm.access import NODE_KEYS, node_rules, turn_rules
 from sve_rag.osm.landmarks import LANDMARK_KEYS, Landmarks
-from sve_rag.osm.profile import PROFILE_KEYS, WayProfile, blocks_cars, crossing_s, turn_restriction, way_profile
+from sve_rag.osm.profile import CARRIERS, PATHS, PROFILE_KEYS, WayProfile, crossing_s, way_profile
 from sve_rag.osm.sign_tags import is_sign_key, read_signs
 from sve_rag.osm.sources import DAMAGE, Source, open_source
+from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 
 _WKB_HEADER_DIGITS = 18
@@ -26,10 +28,19 @@ _WAYS_PER_REPORT = 20_000
 
 class Restriction(NamedTuple):
     only: bool
+    rule: Rule
     from_ways: list[int]
     via_node: int | None
     via_ways: list[int]
     to_ways: list[int]
+
+
+class _Way(NamedTuple):
+    osm_way_id: int
+    profile: int
+    tags: dict[str, str]
+    osm_node_ids: list[int]
+    lon_lat: "array[float]"
 
 
 def _longs() -> "array[int]":
@@ -49,7 +60,8 @@ class Extract:
     profiles: list[WayProfile] = field(default_factory=list)
     signs: dict[Signs, int] = field(default_factory=dict)
     crossings_s: dict[int, int] = field(default_factory=dict)
-    barriers: list[int] = field(default_factory=list)
+    node_rules: dict[int, list[Rule]] = field(default_factory=dict)
+    toll_booths: set[int] = field(default_factory=set)
     signals: list[int] = field(default_factory=list)
     exits: dict[int, str] = field(default_factory=dict)
     restrictions: list[Restriction] = field(default_factory=list)
@@ -58,9 +70,9 @@ class Extract:
 
 def read_osm(path: Path, progress: Callable[[str], None]) -> Extract:
     try:
-        extract = _read(source := open_source(path), progress)
+        extract = _Reader(source := open_source(path), progress).read()
         if len(set(extract.osm_way_id)) < len(extract.osm_way_id) and isinstance(source, osmium.io.File):
-            return _read(open_source(path, repeats=True), progress)
+            return _Reader(open_source(path, repeats=True), progress).read()
     except MapError:
         raise
     except (*DAMAGE, osmium.InvalidLocationError) as error:
@@ -69,12 +81,6 @@ def read_osm(path: Path, progress: Callable[[str], None]) -> Extract:
             "Download the extract again."
         ) from error
     return extract
-
-
-def _read(source: Source, progress: Callable[[str], None]) -> Extract:
-    reader = _Reader(source, progress)
-    reader.read()
-    return reader.extract
 
 
 class _Reader:
@@ -87,20 +93,27 @@ class _Reader:
         self._locations.ignore_errors()
         self._wkb = WKBFactory()
         self._outlined: dict[int, dict[str, str]] = {}
+        self._paths: list[_Way] = []
+        self._open_names: set[str | None] = set()
         # Most ways repeat another's tags, so each distinct set is interpreted once.
         self._profile_index = cache(self._add_profile)
         self._signs_index = cache(self._add_signs)
         self._is_sign_key = cache(is_sign_key)
         self._new_nodes = cache(self._read_new_nodes)
 
-    def read(self) -> None:
+    def read(self) -> Extract:
         self._progress("Reading nodes")
-        keys = KeyFilter("barrier", "highway", *LANDMARK_KEYS, "type")
+        keys = KeyFilter(*NODE_KEYS, "highway", *LANDMARK_KEYS, "type")
         self._apply(NODE | RELATION, keys, node=self._node, relation=self._relation)
         self._progress("Reading roads")
         self._apply(WAY, KeyFilter("highway", "route", *LANDMARK_KEYS), way=self._way)
         if self._outlined:
             self._apply(WAY, IdFilter(self._outlined), way=self._outline)
+        # A path matters only as the piece of a street that is closed to cars.
+        for path in self._paths:
+            if path.tags["name"] in self._open_names:
+                self._add_way(path)
+        return self.extract
 
     def _apply(self, entities: Any, keep: Any, **callbacks: Any) -> None:
         with osmium.io.Reader(self._file, entities) as reader:
@@ -108,8 +121,10 @@ class _Reader:
 
     def _node(self, node: Any) -> None:
         tags, extract = _tags(node), self.extract
-        if blocks_cars(tags):
-            extract.barriers.append(node.id)
+        if not NODE_KEYS.isdisjoint(tags) and (rules := node_rules(tags)):
+            extract.node_rules[node.id] = rules
+        if tags.get("barrier") == "toll_booth":
+            extract.toll_booths.add(node.id)
         if tags.get("highway") == "traffic_signals":
             extract.signals.append(node.id)
         if tags.get("highway") == "motorway_junction" and "ref" in tags:
@@ -119,34 +134,50 @@ class _Reader:
 
     def _relation(self, relation: Any) -> None:
         tags = _tags(relation)
-        kind = turn_restriction(tags) if tags.get("type", "").startswith("restriction") else None
-        if not kind and not (tags.get("type") == "multipolygon" and "name" in tags):
+        rules = turn_rules(tags) if tags.get("type", "").startswith("restriction") else []
+        if not rules and not (tags.get("type") == "multipolygon" and "name" in tags):
             return
         members: dict[tuple[str, str], list[int]] = {}
         for member in relation.members:
             members.setdefault((member.type, member.role), []).append(member.ref)
-        if kind:
+        if rules:
             from_ways, via_ways, to_ways = (members.get(("w", role), []) for role in ("from", "via", "to"))
             via_node = next(iter(members.get(("n", "via"), [])), None)
-            self.extract.restrictions.append(Restriction(kind == "only", from_ways, via_node, via_ways, to_ways))
+            self.extract.restrictions += [Restriction(*rule, from_ways, via_node, via_ways, to_ways) for rule in rules]
         elif outer := [way for way in members.get(("w", "outer"), []) if way > 0]:
             self._outlined[outer[0]] = tags
 
     def _way(self, way: Any) -> None:
-        tags, extract = _tags(way), self.extract
-        profile = self._profile_index(tuple([item for item in tags.items() if item[0] in PROFILE_KEYS]))
-        if profile is None:
-            if not tags.keys().isdisjoint(LANDMARK_KEYS):
-                self._add_landmark(tags, way)
+        tags = _tags(way)
+        index = self._index_of(tags)
+        profile = None if index is None else self.extract.profiles[index]
+        if not (profile and profile.is_open) and not tags.keys().isdisjoint(LANDMARK_KEYS):
+            self._add_landmark(tags, way)
+        if index is None or profile is None:
+            return
+        is_path = not profile.is_open and profile.kind in PATHS
+        is_minor = is_path or (not profile.is_open and profile.kind in ("track", "pedestrian"))
+        if is_minor and ("name" not in tags or tags.get("footway") in ("sidewalk", "crossing")):
             return
         osm_node_ids = [node.ref for node in way.nodes]
-        extract.osm_way_id.append(way.id)
-        extract.node_count.append(len(osm_node_ids))
-        extract.way_profile.append(profile)
+        if not self.extract.toll_booths.isdisjoint(osm_node_ids) and "toll" not in tags:
+            index = self._index_of(tags | {"toll": "yes"}) or 0
+        if profile.is_open:
+            self._open_names.add(tags.get("name"))
+        (self._paths.append if is_path else self._add_way)(_Way(way.id, index, tags, osm_node_ids, self._lon_lat(way)))
+
+    def _index_of(self, tags: dict[str, str]) -> int | None:
+        return self._profile_index(tuple([item for item in tags.items() if item[0] in PROFILE_KEYS]))
+
+    def _add_way(self, way: _Way) -> None:
+        tags, extract = way.tags, self.extract
+        extract.osm_way_id.append(way.osm_way_id)
+        extract.node_count.append(len(way.osm_node_ids))
+        extract.way_profile.append(way.profile)
         extract.way_signs.append(self._signs_index(tuple([i for i in tags.items() if self._is_sign_key(i[0])])))
-        extract.osm_node_id.extend(osm_node_ids)
-        extract.lon_lat.extend(self._lon_lat(way))
-        if tags.get("route") == "ferry" and (duration_s := crossing_s(tags.get("duration", ""))):
+        extract.osm_node_id.extend(way.osm_node_ids)
+        extract.lon_lat.extend(way.lon_lat)
+        if tags.get("route") in CARRIERS and (duration_s := crossing_s(tags.get("duration", ""))):
             extract.crossings_s[len(extract.osm_way_id) - 1] = duration_s
         if len(extract.osm_way_id) % _WAYS_PER_REPORT == 0:
             self._progress(f"Reading roads: {len(extract.osm_way_id):,}")

@@ -7,11 +7,10 @@ import numpy as np
 from sve_rag.arrays import NONE, Flags, Floats, Ints, first_of_groups, ranges
 from sve_rag.graph.geometry import coordinates, end_points
 from sve_rag.graph.ids import is_backward, link_of, opposite
-from sve_rag.graph.layout import Junctions, Links, Trait, Turns, Ways
+from sve_rag.graph.layout import Junctions, Links, Singles, Trait, Turns, Ways
 from sve_rag.graph.signs import Signs
 from sve_rag.ground import angle_deg, bearing_deg
 from sve_rag.osm.profile import RIGHT_ANGLE_TURN_MS, U_TURN_MS
-from sve_rag.osm.restrictions import Ban, copy_via_segments
 
 _STRAIGHT_DEG = 20.0
 _UNNAMED_CONTINUES_DEG = 40.0
@@ -19,41 +18,45 @@ _NAMED_CONTINUES_DEG = 125.0
 
 
 class Moves(NamedTuple):
-    """Every way of going from one drivable segment to the next, permitted or not, in order of `tail`."""
+    """Ways of going from one segment to the next, permitted or not, in order of `tail`."""
 
     tail: Ints
     head: Ints
     angle_deg: Floats
 
+    def select(self, wanted: Flags) -> "Moves":
+        return Moves(self.tail[wanted], self.head[wanted], self.angle_deg[wanted])
 
-def possible_moves(links: Links, junctions: Junctions, end_junction: Ints, drivable: Flags) -> Moves:
-    arriving = np.flatnonzero(drivable).astype(np.int32)
-    starts, stops = (junctions.first_leaving[end_junction[arriving] + side] for side in (0, 1))
-    tail, head = np.repeat(arriving, stops - starts), junctions.leaving[ranges(starts, stops)]
-    tail, head = tail[drivable[head]], head[drivable[head]]
-    segments = np.arange(len(drivable))
+
+def arrival_bearings_deg(links: Links) -> Singles:
+    """The bearing at which each segment ends."""
+    segments = np.arange(2 * len(links.way))
     last = end_points(links, segments)
     before_last = last + np.where(is_backward(segments), 1, -1)
-    arrival_deg = bearing_deg(*coordinates(links, before_last), *coordinates(links, last)).astype(np.float32)
+    return np.asarray(bearing_deg(*coordinates(links, before_last), *coordinates(links, last)), np.float32)
+
+
+def possible_moves(junctions: Junctions, end_junction: Ints, arrival_deg: Singles) -> Moves:
+    starts, stops = (junctions.first_leaving[end_junction + side] for side in (0, 1))
+    tail = np.repeat(np.arange(len(end_junction), dtype=np.int32), stops - starts)
+    head = junctions.leaving[ranges(starts, stops)]
     return Moves(tail, head, angle_deg(arrival_deg[tail], arrival_deg[opposite(head)] + 180))
 
 
-def build_turns(moves: Moves, bans: set[Ban], blocked: Flags, has_choice: Flags, no_through: Flags) -> Turns:
-    """The flags are per segment: a barrier at its end, a side road at its end, and local access only."""
-    tail, head, angle = moves
-    segment_count = len(blocked)
-    u_turn = head == opposite(tail)
-    banned_keys = np.array([ban[0] * segment_count + ban[1] for ban in bans if len(ban) == 2], np.int64)
-    permitted = (u_turn | ~blocked[tail]) & ~np.isin(tail.astype(np.int64) * segment_count + head, banned_keys)
-    has_exit = np.zeros(segment_count, np.bool_)
+def sensible_moves(moves: Moves, permitted: Flags, no_through: Flags) -> Flags:
+    """Of the permitted moves, drop the U-turns from segments that have another exit for through traffic."""
+    tail, head, _ = moves
+    u_turn, has_exit = head == opposite(tail), np.zeros(len(no_through), np.bool_)
     has_exit[tail[permitted & ~u_turn & (no_through[tail] | ~no_through[head])]] = True
-    permitted &= ~(u_turn & has_exit[tail])
+    return np.asarray(permitted & ~(u_turn & has_exit[tail]))
 
+
+def build_turns(moves: Moves, has_choice: Flags) -> Turns:
+    """`has_choice` is per segment: whether a side road meets its end."""
+    tail, head, angle = moves
     sharpness = np.maximum(angle - _STRAIGHT_DEG, 0) / (90 - _STRAIGHT_DEG)
-    turn_ms = np.where(u_turn, U_TURN_MS, RIGHT_ANGLE_TURN_MS * sharpness * has_choice[tail]).astype(np.uint16)
-    first_out = first_of_groups(tail[permitted], segment_count)
-    turns = Turns(first_out, head[permitted], turn_ms[permitted], np.empty(0, np.int32))
-    return copy_via_segments(turns, {ban for ban in bans if len(ban) > 2})
+    turn_ms = np.where(head == opposite(tail), U_TURN_MS, RIGHT_ANGLE_TURN_MS * sharpness * has_choice[tail])
+    return Turns(first_of_groups(tail, len(has_choice)), head, turn_ms.astype(np.uint16), np.empty(0, np.int32))
 
 
 def chain_roads(moves: Moves, links: Links, ways: Ways, signs: list[Signs]) -> tuple[Ints, Ints]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any, Literal
 
-from babel import Locale, dates, lists, units
+from babel import Locale, dates, lists, numbers, units
 
 from sve_rag.names.roads import Road
 from sve_rag.text import for_model, quoted
@@ -42,9 +42,12 @@ def filters(locale: Locale) -> dict[str, Callable[..., Any]]:
         return text.replace(":00", "").lower() if "a" in locale.time_formats["short"].pattern else text
 
     def date(moment: datetime, skeleton: str = "MMMMd") -> str:
-        if skeleton == "EEEE":
+        if skeleton in ("EEEE", "MMMM"):
             return dates.format_date(moment.date(), skeleton, locale)
         return _plain_spaces(dates.format_skeleton(skeleton, moment, moment.tzinfo, locale=locale))
+
+    def number(figure: float) -> str:
+        return numbers.format_decimal(round(figure, 2), locale=locale)
 
     def listed(items: Iterable[object]) -> str:
         return lists.format_list([str(item).strip() for item in items], locale=locale)
@@ -52,7 +55,7 @@ def filters(locale: Locale) -> dict[str, Callable[..., Any]]:
     def name(road: Road) -> str | None:
         return road.name_in(locale.language)
 
-    return {function.__name__: function for function in (duration, distance, clock, date, listed, name)} | {
+    return {function.__name__: function for function in (duration, distance, clock, date, number, listed, name)} | {
         "sentence": sentence,
         "phrase": phrase,
         "quoted": quoted,

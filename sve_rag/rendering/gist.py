@@ -8,6 +8,7 @@ from sve_rag.names.roads import Road
 from sve_rag.results.alternatives import WhyNot
 from sve_rag.results.answers import Answer, Explanation
 from sve_rag.results.parts import Cause, Detour
+from sve_rag.rules.values import Vehicle
 
 _MAX_NAMED = 2
 _MAX_DETOURS = 2
@@ -34,6 +35,7 @@ class Mention:
     days_left: int | None
     in_utc: bool = False
     days_ahead: int | None = None
+    vehicle: Vehicle | None = None
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,9 @@ def _troubles(result: Answer) -> list[Cause]:
 def mention_of(result: Answer, cause: Cause) -> Mention:
     still_driven = result.route is not None and bool(cause.footprint.names & result.route.footprint.names)
     asked_about = isinstance(result, WhyNot) and result.road.name in cause.footprint.names
-    return dated(cause, result.at, located=still_driven or asked_about)
+    # To users' templates, which may know no other kinds, a rule is a closure.
+    cause = replace(cause, kind="closure") if cause.rule else cause
+    return replace(dated(cause, result.at, located=still_driven or asked_about), vehicle=result.vehicle)
 
 
 def dated(cause: Cause, now: datetime, *, located: bool) -> Mention:
@@ -159,7 +163,15 @@ def _leading(mentions: tuple[Mention, ...]) -> tuple[Mention, ...]:
         same_rank = (cause.notable, cause.on_usual_route) == (first.notable, first.on_usual_route)
         # Two roads that are both described by their neighbours make a sentence too long to follow.
         short = bool(first.road.name or cause.road.name)
-        if len(named) < _MAX_NAMED and comparable and same_rank and short and not _same_road(cause, first):
+        if (
+            not first.rule
+            and not cause.rule
+            and len(named) < _MAX_NAMED
+            and comparable
+            and same_rank
+            and short
+            and not _same_road(cause, first)
+        ):
             named.append(mention)
     return tuple(named if len(named) == 1 else map(_unlocated, named))
 

@@ -9,12 +9,12 @@ from sve_rag.results.parts import Cause, Route
 
 Verdict = Literal["on_route", "closed", "slower_now", "slower", "one_way", "no_access", "no_route"]
 ClearDayKind = Literal["longer", "lower_limit", "slower_roads", "unpaved", "ferry", "signals", "turns"]
-DrawbackKind = Literal[ClearDayKind, "traffic", "preference", "doubles_back", "dead_end", "too_far", "cut_off"]
+DrawbackKind = Literal[ClearDayKind, "traffic", "preference", "rule", "doubles_back", "dead_end", "too_far", "cut_off"]
 
 
 @dataclass(frozen=True)
 class Drawback:
-    """The main reason why a way loses to today's route. For traffic or a preference, the causes say more.
+    """The main reason why a way loses to today's route. For traffic, a preference or a rule, the causes say more.
 
     `length_m` is by how much it is longer, or how much of it is unpaved. `count` is how many more signals it has.
     """

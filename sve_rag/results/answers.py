@@ -9,6 +9,7 @@ from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork
 from sve_rag.results.parts import Cause, Caveat, Detour, Quicker, RawSve, Route
 from sve_rag.routing.preferences import Preference
+from sve_rag.rules.values import Vehicle
 
 Folder = str | PathLike[str]
 Baseline = Literal["clear_day", "typical", "given_route"]
@@ -41,6 +42,7 @@ class Answer:
     via: tuple[Place, ...] = ()
     baseline: Baseline = "clear_day"
     caveats: tuple[Caveat, ...] = ()
+    vehicle: Vehicle | None = None
     at: datetime = field(compare=False)
     depart: datetime = field(compare=False)
 
@@ -55,6 +57,7 @@ class Answer:
             "via": [stop.to_dict() for stop in self.via],
             "baseline": self.baseline,
             "caveats": [caveat.to_dict() for caveat in self.caveats],
+            "vehicle": self.vehicle and self.vehicle.to_dict(),
         }
 
 
@@ -67,6 +70,7 @@ class Explanation(Answer):
     `preference_s` is the time that preferences cost, and
     `unmet` lists those that the route could not fully honour. Of a supplied route, `unexplained_s` is the time
     by which it is slower than our best, and `off_map_m` the length that follows no road of the map.
+    `possible_cause` is a limit that it goes round though this vehicle need not, where nothing else explains it.
     """
 
     status: Status
@@ -80,6 +84,7 @@ class Explanation(Answer):
     unmet: tuple[Preference, ...] = ()
     unexplained_s: float = 0.0
     off_map_m: float = 0.0
+    possible_cause: Cause | None = None
     sve: RawSve = field(default=RawSve(), repr=False)
     _painter: Painter = field(repr=False, compare=False)
 
@@ -115,6 +120,7 @@ class Explanation(Answer):
             "detours": [detour.to_dict() for detour in self.detours],
             **{name: [cause.to_dict() for cause in getattr(self, name)] for name in ("delays", "avoided", "upcoming")},
             "quicker": self.quicker and self.quicker.to_dict(),
+            "possible_cause": self.possible_cause and self.possible_cause.to_dict(),
             "unmet": [preference._asdict() for preference in self.unmet],
             **{name: getattr(self, name) for name in plain},
         }

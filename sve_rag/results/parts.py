@@ -8,20 +8,22 @@ from sve_rag.names.naming import Heading
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import NOWHERE, Footprint
 from sve_rag.routing.preferences import Preference
+from sve_rag.rules.values import Rule
 from sve_rag.traffic.events import Reason
 
 
 @dataclass(frozen=True)
 class Cause:
-    """A whole jam or closure on one road, a preference, or a "relief": a jam that is missing today.
+    """A whole jam or closure on one road, a preference, a map's `rule`, or a "relief": a jam that is missing today.
 
     `delay_s` is the real delay that this trip would meet there, beyond the typical one if that is known: None if
     closed, 0 for a preference, and negative for a relief. If `assumed`, the feed gave no figure and it is our
     estimate. A delay that is not `on_usual_route` spoils another alternative. `start` and `end` are the cross streets
-    or exits around it; `start` alone is one nearby. `since` is set only if it is yet to begin.
+    or exits around it; `start` alone is one nearby. `since` is set only if it is yet to begin. At a
+    banned turn, `road` is the one turned into, and `start` the one left.
     """
 
-    kind: Literal["closure", "congestion", "preference", "relief"]
+    kind: Literal["closure", "congestion", "preference", "relief", "rule"]
     road: Road
     delay_s: float | None
     osm_way_ids: tuple[int, ...]
@@ -40,6 +42,7 @@ class Cause:
     preference: Preference | None = None
     footprint: Footprint = field(default=NOWHERE, repr=False, compare=False)
     since: datetime | None = None
+    rule: Rule | None = None
 
     @property
     def label(self) -> str:
@@ -56,6 +59,7 @@ class Cause:
             "since": self.since and self.since.isoformat(),
             "until": self.until and self.until.isoformat(),
             "preference": self.preference and self.preference._asdict(),
+            "rule": self.rule and self.rule.to_dict(),
             "osm_way_ids": list(self.osm_way_ids),
         }
 
@@ -117,7 +121,8 @@ class Quicker:
         return {"road": _label(self.road), "saved_s": self.saved_s, "avoids": self.avoids and self.avoids.label}
 
 
-CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "map_edge", "inexact_place"]
+RuleCaveatKind = Literal["breaks_rule", "unread_rule", "no_rules"]
+CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "map_edge", "inexact_place", RuleCaveatKind]
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,17 @@ from datetime import datetime
 
 import numpy as np
 
+from sve_rag.arrays import Flags
 from sve_rag.graph.geometry import end_coordinates
+from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
 from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.costs import Costs
 from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.trip import Trip
+from sve_rag.rules.breaches import ACCESS_M
+from sve_rag.rules.values import Vehicle
+from sve_rag.rules.views import restricted
 from sve_rag.traffic.snapshot import Snapshot
 
 # No trip on a map takes longer, and no rival takes longer than this many times the best route, plus the allowance.
@@ -18,28 +23,45 @@ _LONGEST_TRIP_S = 86_400.0
 _MAX_STRETCH, _ALLOWANCE_S = 1.5, 600.0
 _MAX_SEARCHES = 30
 _MAX_ENTRIES = 40
+_SLOW_M_PER_S = 3.0
+
+Legs = Sequence[tuple[Anchors, Anchors]]
 
 
-def as_met(snapshot: Snapshot, depart: datetime, legs: Sequence[tuple[Anchors, Anchors]]) -> Snapshot:
-    """Return the traffic that a trip would meet. Stops take no time.
+def as_met(snapshot: Snapshot, depart: datetime, legs: Legs, vehicle: Vehicle | None) -> Snapshot:
+    """Return the traffic and the rules that a trip would meet. Stops take no time."""
+    at, road_map = snapshot.at, snapshot.road_map
+    snapshot = (snapshot.with_past if depart < at else snapshot).with_rules(vehicle, depart.date())
+    top_kph, table = vehicle.top_speed_kph if vehicle else None, snapshot.timetable
+    met = _frozen(snapshot, depart, legs, restricted(road_map, top_kph, (), ()))
+    if table is None or not (count := len(table.arcs) + len(table.priced)):
+        return met.on(restricted(road_map, top_kph, (), ()), at)
+    held = np.bincount(met.ledger.period_note[met.in_force], minlength=len(met.ledger.notes))[-count:] > 0
+    arcs, priced = table.arcs[held[: len(table.arcs)]], table.priced[held[len(table.arcs) :]]
+    return met.on(restricted(road_map, top_kph, tuple(arcs.tolist()), tuple(priced.tolist())), at)
 
-    Only an event that starts or ends during the trip needs a search. Past `_MAX_SEARCHES` of them, those that lie
-    furthest out of the way stay as they are at the departure.
+
+def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -> Snapshot:
+    """Only what starts or ends during the trip needs a search. Past `_MAX_SEARCHES` of them, those that lie furthest
+    out of the way stay as they are at the departure.
     """
-    snapshot = snapshot.with_past if depart < snapshot.at else snapshot
-    ledger, depart_s = snapshot.ledger, depart.timestamp()
-    leaving = snapshot.view(depart)
-    if not ledger.is_timed or not ledger.changing(depart_s, _LONGEST_TRIP_S).any():
+    ledger, depart_s, links = snapshot.ledger, depart.timestamp(), snapshot.road_map.links
+    if not ledger.is_timed and not snapshot.timetable:
+        return snapshot.view(depart)
+    ends = [[end_coordinates(links, anchor.segment[:1])[0].tolist() for anchor in leg] for leg in legs]
+    binding, direct_m = _binding(snapshot, ends), sum(float(distance_m(*a, *b)) for a, b in ends)
+    leaving = snapshot.view(depart, ledger.in_force(depart_s) & binding)
+    # Some rule changes on most days, so those are looked at only within a generous guess at the trip's time.
+    horizon_s = np.where(ledger.is_rule, _ALLOWANCE_S + direct_m / _SLOW_M_PER_S, _LONGEST_TRIP_S)
+    if not ledger.changing(depart_s, horizon_s).any():
         return leaving
-    starts_s = np.cumsum([0.0, *(_drive_s(leaving, *leg) for leg in legs)])
+    starts_s = np.cumsum([0.0, *(_drive_s(leaving, driven, *leg) for leg in legs)])
     changing = ledger.changing(depart_s, min(_LONGEST_TRIP_S, _MAX_STRETCH * starts_s[-1] + _ALLOWANCE_S))
     claims = ledger.told.select(np.isin(ledger.told.note, ledger.period_note[changing]))
     if not len(claims.note):
         return leaving
 
-    links = snapshot.road_map.links
     lat, lon = end_coordinates(links, claims.segment).T
-    ends = [[end_coordinates(links, anchor.segment[:1])[0] for anchor in leg] for leg in legs]
     out_of_the_way_m = np.array(
         [distance_m(a[0], a[1], lat, lon) + distance_m(b[0], b[1], lat, lon) - distance_m(*a, *b) for a, b in ends]
     )
@@ -49,14 +71,25 @@ def as_met(snapshot: Snapshot, depart: datetime, legs: Sequence[tuple[Anchors, A
         own = nearest[claims.note[nearest] == note]
         leg, own = int(out_of_the_way_m[:, own[0]].argmin()), own[:: 1 + len(own) // _MAX_ENTRIES]
         entries = Anchors(claims.segment[own], claims.start_m[own].astype(np.float64))
-        reach_s[note] = starts_s[leg] + _drive_s(leaving, legs[leg][0], entries)
-    return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]))
+        reach_s[note] = starts_s[leg] + _drive_s(leaving, driven, legs[leg][0], entries)
+    return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
 
 
-def _drive_s(snapshot: Snapshot, origin: Anchors, destination: Anchors) -> float:
+def _binding(snapshot: Snapshot, ends: list[list[list[float]]]) -> Flags:
+    """Which of the ledger's periods bind this trip: all but the rules that spare those who start or stop nearby."""
+    ledger, table = snapshot.ledger, snapshot.timetable
+    binds = np.ones(len(ledger.notes), np.bool_)
+    if table and len(table.local_notes):
+        lat, lon = np.concatenate(ends).T[:, :, None]
+        near = (distance_m(lat, lon, *table.local_points.T) < ACCESS_M).any(axis=0)
+        binds[table.local_notes[near] - len(table.notes)] = False
+    return binds[ledger.period_note]
+
+
+def _drive_s(snapshot: Snapshot, driven: RoadMap, origin: Anchors, destination: Anchors) -> float:
     """Where closures bar the way, some may end first, so the time without them is the best guess."""
     costs = Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
-    with Trip(snapshot.road_map, origin, destination) as trip:
+    with Trip(driven, origin, destination) as trip:
         if path := trip.best(costs):
             return path.now_ms / 1000
         clear = trip.best(costs, loaded=False)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel, inline_kernel, wide
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
-from sve_rag.graph.layout import Singles
+from sve_rag.graph.layout import Singles, segment_traits
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.traffic.delays import Delays, span_delay_ms
 
@@ -101,8 +101,9 @@ def preference_against(graph: Graph, surcharges: Surcharges, segment: int) -> tu
             low, high = (middle + 1, high) if surcharges.ways[middle] < way else (low, middle)
         if low < len(surcharges.ways) and surcharges.ways[low] == way:
             preference, factor = surcharges.way_preference[low], surcharges.way_factor[low]
+        traits = segment_traits(graph.traits[way], segment)
         for index in range(len(surcharges.shunned_traits)):
-            if graph.traits[way] & surcharges.shunned_traits[index] and surcharges.trait_factor > factor:
+            if traits & surcharges.shunned_traits[index] and surcharges.trait_factor > factor:
                 preference, factor = index, surcharges.trait_factor
     return preference, factor
 
@@ -148,4 +149,4 @@ def measure(graph: Graph, costs: Costs, spans: Spans) -> Path:
 
 
 def measure_on(road_map: RoadMap, costs: Costs, spans: Spans) -> Path:
-    return measure(road_map.helper(search_graph), costs, spans)
+    return measure(road_map.own_helper(search_graph), costs, spans)

@@ -16,6 +16,7 @@ from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
 from sve_rag.routing.preferences import NO_PREFERENCES, Penalties, Preference, read_preferences
 from sve_rag.routing.trip import anchors
+from sve_rag.rules.values import Vehicle
 from sve_rag.text import quoted
 from sve_rag.traffic.clock import Departure, read_departure
 from sve_rag.traffic.snapshot import Snapshot
@@ -27,7 +28,7 @@ _MAX_STOPS = 10
 
 
 class Query(NamedTuple):
-    """`snapshot` holds each event as this trip would meet it. `legs` are the ends of each drive between stops.
+    """`snapshot` holds each event and rule as this trip would meet it. `legs` are the ends of each drive between stops.
 
     `inexact` pairs what was typed with the name that it was taken for.
     """
@@ -41,6 +42,7 @@ class Query(NamedTuple):
     legs: tuple[tuple[Anchors, Anchors], ...]
     depart: datetime
     inexact: tuple[tuple[str, str], ...]
+    vehicle: Vehicle | None
 
     @property
     def road_map(self) -> RoadMap:
@@ -73,6 +75,7 @@ def read_query(
     shortest: bool = False,
     depart: Departure | None = None,
     via: Stops = None,
+    vehicle: Vehicle | None = None,
 ) -> Query:
     """An end that is not given is taken from `route`."""
     road_map = snapshot.road_map
@@ -83,7 +86,7 @@ def read_query(
         for start, end in pairwise(places)
     )
     moment = read_departure(depart, snapshot.at, road_map, snapshot.timezone)
-    snapshot = as_met(snapshot, moment, legs)
+    snapshot = as_met(snapshot, moment, legs, _checked(road_map, vehicle))
     return Query(
         snapshot,
         places[0],
@@ -94,7 +97,16 @@ def read_query(
         legs,
         moment,
         (*((place.typed, place.name) for place in places if place.typed and place.name), *preferences.inexact),
+        vehicle,
     )
+
+
+def _checked(road_map: RoadMap, vehicle: object) -> Vehicle | None:
+    if vehicle is not None and not isinstance(vehicle, Vehicle):
+        raise InputError(f"vehicle is {quoted(vehicle)}. Give a Vehicle, such as Vehicle(height_m=3.8).")
+    if vehicle and not road_map.knows_rules:
+        raise InputError("This network was saved without the map's limits. Build it again to route for a vehicle.")
+    return vehicle
 
 
 def _listed(via: Stops) -> list[PlaceLike | Place]:

@@ -1,6 +1,6 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
-from collections import deque
+from collections import defaultdict, deque
 from typing import Self
 
 import numpy as np
@@ -29,13 +29,14 @@ class Trip:
     """Use it in a `with` block, which lends it a workspace. Workspaces are reused, one for each thread at work."""
 
     def __init__(self, road_map: RoadMap, origin: Anchors, destination: Anchors) -> None:
-        self.road_map, self._graph = road_map, road_map.helper(search_graph)
+        self.road_map, self._graph = road_map, road_map.own_helper(search_graph)
+        self._idle = road_map.helper(_idle_workspaces)[id(road_map.hierarchy)]
         zones = np.abs(self._graph.zone[np.concatenate([origin.segment, destination.segment])])
         self._ends = Ends(origin, destination, zones, 0.0, 0.0)
 
     def __enter__(self) -> Self:
         try:
-            self._work = self.road_map.helper(_idle_workspaces).pop()
+            self._work = self._idle.pop()
         except IndexError:
             self._work = _new_workspace(self.road_map)
         graph, work, (segment, offset_m) = self._graph, self._work, self._ends.destination
@@ -51,7 +52,7 @@ class Trip:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.road_map.helper(_idle_workspaces).append(self._work)
+        self._idle.append(self._work)
 
     def best(self, costs: Costs, *, loaded: bool = True) -> Path | None:
         """Return the cheapest path, with its delays and surcharges or on a clear day. None if there is none."""
@@ -106,13 +107,15 @@ def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
     return snap(road_map, (place.lat, place.lon), departing=departing, parked=place.kind not in _ON_ROADS)
 
 
-def _idle_workspaces(road_map: RoadMap) -> deque[Workspace]:
-    return deque()
+def _idle_workspaces(road_map: RoadMap) -> defaultdict[int, deque[Workspace]]:
+    """By hierarchy, of which a map has two."""
+    return defaultdict(deque)
 
 
 def _new_workspace(road_map: RoadMap) -> Workspace:
     """The arrays could hold the whole map, but the system backs only the pages that a search touches."""
-    turns, hierarchy = road_map.turns, road_map.hierarchy
+    hierarchy, base = road_map.hierarchy, road_map.base or road_map
+    turns = base.turns if hierarchy is base.hierarchy else road_map.turns
     slot_count = len(turns.first_out) + 1
     heap_size = 2 * (len(turns.head) + slot_count) + len(hierarchy.other)
     return Workspace(

@@ -30,6 +30,7 @@ _REMEDIES = {
     extents.NO_RAMP: "draw it along the slip road",
     extents.NO_WAY: _OTHER_MAP,
     extents.NO_PAIR: _OTHER_MAP,
+    extents.NOT_NEIGHBOURS: "give a row for each pair of nodes along the road",
     extents.WRONG_WAY: "reverse it, or give the direction as both",
     extents.NO_NAME: "write the name or number as the map has it, and add the town",
     extents.NO_DIRECTION: "give a direction, or both",

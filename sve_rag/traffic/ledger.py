@@ -10,15 +10,18 @@ from sve_rag.arrays import Bytes, Flags, Floats, Ints, is_among
 from sve_rag.traffic.delays import Claims, Standing
 from sve_rag.traffic.events import Period
 from sve_rag.traffic.placing.claims import Note, Placed
+from sve_rag.traffic.timetable import Timetable
 
 _LAST_S = datetime(9000, 1, 1, tzinfo=UTC).timestamp()
 _TYPICAL = Note("typical", Standing.TYPICAL, passing=False)
 
 
 class Ledger:
-    """Note 0 is that of typical traffic. Each period of each note is a row of `period_note`, `start_s` and `end_s`."""
+    """Note 0 is that of typical traffic. Each period of each note is a row of `period_note`, `is_rule`,
+    `start_s` and `end_s`.
+    """
 
-    def __init__(self, sources: Sequence[Placed]) -> None:
+    def __init__(self, sources: Sequence[Placed | Timetable]) -> None:
         self.notes, parts = [_TYPICAL], []
         for source in sources:
             parts.append(source.claims._replace(note=source.claims.note + len(self.notes)))
@@ -31,6 +34,7 @@ class Ledger:
         self.period_note: Ints = np.repeat(
             np.arange(len(self.notes), dtype=np.int32), [len(n.periods) for n in self.notes]
         )
+        self.is_rule: Flags = np.array([note.rule is not None for note in self.notes], np.bool_)[self.period_note]
         self.start_s: Floats = np.array([start.timestamp() if start else -np.inf for start, _ in periods])
         self.end_s: Floats = np.array([end.timestamp() if end else np.inf for _, end in periods])
         self.is_timed = bool(np.isfinite([self.start_s, self.end_s]).any())
@@ -41,7 +45,7 @@ class Ledger:
         """Which periods hold one moment, or each its own."""
         return (self.start_s <= moment_s) & (moment_s < self.end_s)
 
-    def changing(self, moment_s: float, within_s: float) -> Flags:
+    def changing(self, moment_s: float, within_s: float | Floats) -> Flags:
         """Which periods start or end soon after a moment."""
         ahead_s = np.array([self.start_s, self.end_s]) - moment_s
         return np.asarray(((ahead_s > 0) & (ahead_s <= within_s)).any(axis=0))

@@ -3,19 +3,21 @@
 import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, fields, replace
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
 
 from sve_rag.arrays import NONE, Flags
 from sve_rag.errors import TrafficWarning
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic.clock import map_zone
 from sve_rag.traffic.delays import Claims, Delays, beyond, resolve_claims
 from sve_rag.traffic.events import Feed
 from sve_rag.traffic.ledger import Ledger
 from sve_rag.traffic.placing.claims import Placed, place
 from sve_rag.traffic.report import SourceReport, TrafficReport
+from sve_rag.traffic.timetable import Timetable, timetable
 from sve_rag.traffic.typical.reading import Typical
 
 LIVE_FOR = timedelta(hours=1)
@@ -37,9 +39,11 @@ class Snapshot:
     sources: tuple[Placed, ...] = ()
     stale_since: datetime | None = None
     typicals: tuple[Typical, ...] = ()
+    timetable: Timetable | None = None
 
     def __post_init__(self) -> None:
-        self.ledger = Ledger(self.sources)
+        self.ledger = Ledger([*self.sources, self.timetable] if self.timetable else self.sources)
+        self._ruled: dict[Hashable, Snapshot | None] = {}
         self._views: dict[Hashable, Snapshot] = {}
         self._resolve(self.at, self.ledger.in_force(self.at.timestamp()))
 
@@ -77,9 +81,30 @@ class Snapshot:
 
     def now(self) -> "Snapshot":
         """A snapshot without sources, moved to the present. It shares its arrays, which are of the map's size."""
-        moved = object.__new__(Snapshot)
-        vars(moved).update(vars(self), at=datetime.now(UTC), _views={})
-        return moved
+        return self._copy(at=datetime.now(UTC), _views={})
+
+    def with_rules(self, vehicle: Vehicle | None, day: date) -> "Snapshot":
+        """The same, with the map's rules for a vehicle and a day of departure. Its `at` may be an earlier copy's."""
+        kept = self._ruled
+        if (ruled := kept.get((vehicle, day), self)) is self:
+            table = timetable(self.road_map, vehicle, day, self.zone)
+            ruled = table and replace(self, timetable=table)
+            for old in list(kept)[:-_KEPT_VIEWS]:
+                kept.pop(old, None)
+            kept[vehicle, day] = ruled
+        return ruled or self
+
+    def on(self, view: RoadMap, at: datetime) -> "Snapshot":
+        """The same delays on a view of the map."""
+        if view is self.road_map and at == self.at:
+            return self
+        shared = {"excess": self.excess, "relief": self.relief} if self.has_typical else {}
+        return self._copy(road_map=view, at=at, _views={}, **shared)
+
+    def _copy(self, **changes: Any) -> "Snapshot":
+        copy = object.__new__(Snapshot)
+        vars(copy).update(vars(self), **changes)
+        return copy
 
     def view(self, depart: datetime, in_force: Flags | None = None) -> "Snapshot":
         """The traffic for a departure at another time. `in_force` picks the ledger's periods, in place of the clock."""

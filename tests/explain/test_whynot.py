@@ -74,12 +74,19 @@ def test_a_tunnel_mapped_as_ramps_in_one_direction_is_not_one_way(real_map):
 
 def test_one_way(town):
     verdict, sentence = ask(town(acdb={"oneway": "-1"}), "North Road")
-    assert (verdict, sentence) == ("one_way", "North Road is one-way, in the opposite direction to your trip.")
+    assert (verdict, sentence) == ("one_way", "North Road is one-way in the other direction.")
 
 
-@pytest.mark.parametrize("tags", [{"access": "private"}, {"access": "no"}, {"highway": "pedestrian"}])
-def test_no_access(town, tags):
-    assert ask(town(acdb=tags), "North Road") == ("no_access", "North Road is not open to through traffic by car.")
+@pytest.mark.parametrize(
+    ("tags", "reason"),
+    [
+        ({"access": "private"}, "private"),
+        ({"access": "no"}, "closed to cars"),
+        ({"highway": "pedestrian"}, "only for pedestrians"),
+    ],
+)
+def test_no_access(town, tags, reason):
+    assert ask(town(acdb=tags), "North Road") == ("no_access", f"North Road is {reason}.")
 
 
 def test_touching_a_dead_end_and_turning_back_is_no_route(town):

@@ -1,6 +1,6 @@
 import pytest
 
-from sve_rag.osm.profile import blocks_cars, crossing_s, limit_kph, way_profile
+from sve_rag.osm.profile import crossing_s, limit_kph, way_profile
 from sve_rag.osm.sign_tags import read_signs
 
 
@@ -29,7 +29,7 @@ def tags(text):
 )
 def test_directions(text, forward, backward):
     profile = way_profile(tags(text))
-    assert (profile.forward_kph > 0, profile.backward_kph > 0) == (forward, backward)
+    assert [side.is_open for side in profile.sides] == [forward, backward]
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,8 @@ def test_directions(text, forward, backward):
     ],
 )
 def test_ways_that_cars_cannot_use(text):
-    assert way_profile(tags(text)) is None
+    profile = way_profile(tags(text))
+    assert profile is None or not profile.is_open
 
 
 @pytest.mark.parametrize(
@@ -70,21 +71,7 @@ def test_speed_limits(value, kph):
 
 def test_a_limit_can_differ_by_direction():
     profile = way_profile(tags("maxspeed=80 maxspeed:backward=40"))
-    assert profile.forward_kph == 2 * profile.backward_kph
-
-
-@pytest.mark.parametrize(
-    ("text", "blocks"),
-    [
-        ("barrier=bollard", True),
-        ("barrier=bollard motor_vehicle=yes", False),
-        ("barrier=gate", False),
-        ("barrier=gate access=no", True),
-        ("barrier=toll_booth", False),
-    ],
-)
-def test_barriers(text, blocks):
-    assert blocks_cars(tags(text)) is blocks
+    assert profile.sides[0].speed_kph == 2 * profile.sides[1].speed_kph
 
 
 @pytest.mark.parametrize(("text", "seconds"), [("25", 1500), ("1:30", 5400), ("PT20M", 1200), ("soon", None)])

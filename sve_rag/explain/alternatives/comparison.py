@@ -22,6 +22,8 @@ TRAFFIC_SHARE = 1 / 3
 
 _MIN_DELAY_MS = 10_000
 _MIN_LONGER_M = 50.0
+_MIN_SIGNED_SHARE = 0.75
+_LOWER_LIMIT_SHARE = 0.85
 
 
 class _Part(NamedTuple):
@@ -30,6 +32,7 @@ class _Part(NamedTuple):
     length_m: Floats
     drive_ms: Floats
     traits: Flags
+    limit_kph: Floats
     signal_count: int
     turn_ms: float
 
@@ -73,12 +76,23 @@ def clear_day_drawback(road_map: RoadMap, path: Path, today: Path) -> Drawback |
         Drawback("longer", longer_m): pace * longer_m if longer_m >= _MIN_LONGER_M else 0,
         Drawback("ferry"): slow_ms[ferry].sum(),
         Drawback("unpaved", round(float(own.length_m[unpaved].sum()), 1)): slow_ms[unpaved].sum(),
-        Drawback("slower_roads"): slow_ms[~ferry & ~unpaved].sum(),
+        Drawback("lower_limit" if _has_lower_limits(own, other) else "slower_roads"): slow_ms[~ferry & ~unpaved].sum(),
         Drawback("signals", count=signal_count): signal_count * SIGNAL_MS if signal_count > 1 else 0,
         Drawback("turns"): own.turn_ms - other.turn_ms,
     }
     main = max(costs_ms, key=costs_ms.__getitem__)
     return main if costs_ms[main] >= SIGNAL_MS else None
+
+
+def _has_lower_limits(own: _Part, other: _Part) -> bool:
+    """Only if most of both parts is signposted."""
+    means_kph = []
+    for part in (own, other):
+        signed_m = part.length_m * (part.limit_kph > 0)
+        if signed_m.sum() <= _MIN_SIGNED_SHARE * part.length_m.sum():
+            return False
+        means_kph.append(signed_m.sum() / (signed_m / np.maximum(part.limit_kph, 1)).sum())
+    return bool(means_kph[0] < _LOWER_LIMIT_SHARE * means_kph[1])
 
 
 def _part(road_map: RoadMap, path: Path, other: Path) -> _Part:
@@ -90,4 +104,9 @@ def _part(road_map: RoadMap, path: Path, other: Path) -> _Part:
     # A segment's time is its drive and its signals. The turn back onto the shared road counts too.
     signal_count = round(float(time_ms[own].sum() - drive_ms.sum()) / SIGNAL_MS)
     turn_ms = float((path.usual_ms - time_ms).sum())
-    return _Part(spans.length_m, drive_ms, road_map.ways.traits[road_map.links.way[links]], signal_count, turn_ms)
+    limit_kph = (
+        road_map.rules.limit_kph[spans.segment].astype(np.float64) if road_map.knows_rules else np.zeros(len(links))
+    )
+    return _Part(
+        spans.length_m, drive_ms, road_map.ways.traits[road_map.links.way[links]], limit_kph, signal_count, turn_ms
+    )

@@ -21,6 +21,7 @@ from sve_rag.routing.costs import Path
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
 from sve_rag.routing.trip import Trip
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
@@ -38,6 +39,7 @@ def route_options(
     penalties: Penalties | None = None,
     shortest: bool = False,
     depart: Departure | None = None,
+    vehicle: Vehicle | None = None,
 ) -> RouteOptions:
     """Return up to three really different routes, best first, each with the reason why it is not the first.
 
@@ -51,6 +53,7 @@ def route_options(
         penalties=penalties,
         shortest=shortest,
         depart=depart,
+        vehicle=vehicle,
     )
     snapshot, costs = query.snapshot, query.costs
     with Trip(query.road_map, *query.legs[0]) as trip:

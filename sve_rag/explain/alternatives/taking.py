@@ -1,5 +1,6 @@
 """The road that `why_not` is asked about: which one is meant, what it is to take it, and where a route does."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
 from sve_rag.ground import distance_m, east_north_m
 from sve_rag.names.named_roads import NamedRoad, find_road, road_links
-from sve_rag.names.naming import namer
+from sve_rag.names.naming import Run, namer
 from sve_rag.names.places import Place, PlaceLike, resolve
 from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.typed.points import MAX_SNAP_M
@@ -22,6 +23,7 @@ from sve_rag.results.alternatives import Stretch
 from sve_rag.routing.costs import Path
 from sve_rag.routing.trip import anchors
 from sve_rag.routing.via import Wanted
+from sve_rag.rules.lookup import barred_ways
 
 _USED_M = 100.0
 _USED_TRIP_SHARE = 0.05
@@ -36,21 +38,25 @@ _MAX_DEAD_END_JUNCTIONS = 200
 
 
 class Asked(NamedTuple):
-    """The `segments` that cars may drive. For a place, they are those of the roads that pass it."""
+    """Cars may drive the `segments`, and not those `barred`. For a place, they are of the roads that pass it."""
 
     road: Road
     segments: Ints
     is_place: bool = False
+    barred: Ints = np.empty(0, np.int32)
 
 
 def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats) -> Asked:
     """An exact name wins over a loose one, and then a road over a place. Of namesakes, those `near` are meant."""
     if isinstance(asked, str) and (named := find_road(road_map, asked, loosely=False, near=near)):
         return _road(road_map, named)
+    if isinstance(asked, str) and (barred := _barred_road(road_map, asked, near)):
+        return barred
     if isinstance(asked, str) and name_key(asked) in ("ferry", name_key("Fähre")):
         ways = np.flatnonzero(road_map.ways.traits & int(Trait.FERRY)).astype(np.int32)
         if len(ways):
-            return Asked(Road("ferry"), _drivable(road_map, road_links(road_map, ways)))
+            links = road_links(road_map, ways)
+            return Asked(Road("ferry"), _drivable(road_map, links), barred=_barred(road_map, links))
     try:
         place = resolve(road_map, asked, near)
     except PlaceError:
@@ -61,7 +67,7 @@ def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats) -> Ask
     if named := next(filter(None, (find_road(road_map, name, near=near) for name in names)), None):
         return _road(road_map, named)
     if place.kind == "car_free_road":
-        return Asked(Road("road", place.name), np.empty(0, np.int32))
+        return _barred_road(road_map, place.name or "", near) or Asked(Road("road", place.name), np.empty(0, np.int32))
     return _place(road_map, place)
 
 
@@ -119,12 +125,49 @@ def is_dead_end(road_map: RoadMap, segments: Ints, today: Path) -> bool:
 def _road(road_map: RoadMap, named: NamedRoad) -> Asked:
     segments = _drivable(road_map, road_links(road_map, named.ways))
     runs = namer(road_map).runs(Spans.whole(road_map.links, segments))
-    known = (road for run in runs for road in (run.signed.structure, run.signed.road) if road)
     is_ref = any(named.name in run.signed.signs.refs for run in runs)
-    road = next((road for road in known if named.name in (road.name, road.label)), Road("road", named.name, is_ref))
+    road = _called(runs, named.name) or Road("road", named.name, is_ref)
     # Ramps often carry the name of the road that they lead to.
     main = road_map.ways.traits[road_map.links.way[link_of(segments)]] & int(Trait.RAMP) == 0
-    return Asked(road, segments[main] if main.any() and road.kind == "road" else segments)
+    segments = segments[main] if main.any() and road.kind == "road" else segments
+    pieces = _barred_near(road_map, named.name, end_coordinates(road_map.links, both_ways(link_of(segments))))
+    return Asked(road, segments, barred=_barred(road_map, np.union1d(link_of(segments), pieces)))
+
+
+def _barred_road(road_map: RoadMap, name: str, near: Floats) -> Asked | None:
+    """The road of this name, of those that no car may drive, that is nearest to the trip."""
+    points = end_coordinates(road_map.links, both_ways(road_links(road_map, barred_ways(road_map, [name]))))
+    if not len(points):
+        return None
+    nearest = points[[_apart_m(points, near).argmin()]]
+    segments = both_ways(_barred_near(road_map, name, nearest))
+    runs = namer(road_map).runs(spans := Spans.whole(road_map.links, segments))
+    return Asked(_called(runs, name) or namer(road_map).describe(spans, runs), segments[:0], barred=segments)
+
+
+def _barred_near(road_map: RoadMap, name: str, points: Floats) -> Ints:
+    """The links of this name that no car may drive, and that touch the points or each other."""
+    links = road_links(road_map, barred_ways(road_map, [name]))
+    ends = [end_coordinates(road_map.links, segment_of(links, side)) for side in (0, 1)]
+    found = np.zeros(len(links), np.bool_)
+    while len(links) and len(points):
+        new = ~found & (np.minimum(*(_apart_m(each, points) for each in ends)) <= _MAX_JOIN_M)
+        found, points = found | new, np.concatenate([each[new] for each in ends])
+    return np.asarray(links[found])
+
+
+def _apart_m(points: Floats, others: Floats) -> Floats:
+    return np.array([distance_m(lat, lon, *others.T).min() for lat, lon in points.tolist()])
+
+
+def _called(runs: Sequence[Run], name: str) -> Road | None:
+    known = (road for run in runs for road in (run.signed.structure, run.signed.road) if road)
+    return next((road for road in known if name in (road.name, road.label)), None)
+
+
+def _barred(road_map: RoadMap, links: Ints) -> Ints:
+    segments = both_ways(links.astype(np.int32))
+    return segments[road_map.segments.speed_kph[segments] == 0]
 
 
 def _place(road_map: RoadMap, place: Place) -> Asked:

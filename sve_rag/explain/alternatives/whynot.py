@@ -13,26 +13,29 @@ import numpy as np
 from sve_rag.arrays import Ints, frozen, is_among
 from sve_rag.errors import InputError
 from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, apart, clear_day_drawback, delays_apart, offended
+from sve_rag.explain.alternatives.forbidden import forbidden
 from sve_rag.explain.alternatives.taking import Asked, driven_m, find_asked, is_dead_end, runs_against, stretch, wanted
-from sve_rag.explain.caveats import trip_caveats
-from sve_rag.explain.describing import name_causes, name_route, query_fields
+from sve_rag.explain.describing import all_caveats, name_causes, name_route, query_fields, rule_cause
 from sve_rag.explain.findings import Finding, delays_on, find_cut
 from sve_rag.graph.geometry import Spans, end_coordinates
 from sve_rag.graph.ids import link_of
 from sve_rag.names.places import Place, PlaceLike
 from sve_rag.network import RoadNetwork
-from sve_rag.results.alternatives import Drawback, WhyNot
-from sve_rag.results.parts import Cause
+from sve_rag.results.alternatives import Drawback, Verdict, WhyNot
+from sve_rag.results.parts import Cause, Caveat
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.preferences import Penalties
 from sve_rag.routing.query import Query, read_query
 from sve_rag.routing.trip import Trip
 from sve_rag.routing.via import Via, best_via
+from sve_rag.rules.values import Vehicle
 from sve_rag.traffic.clock import Departure
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
 
 _NOTICED_MS = 30_000
+_MAX_RULES = 3
+_VERDICTS: dict[str, Verdict] = {"one_way": "one_way", "timed": "closed"}
 
 
 def why_not(
@@ -46,13 +49,21 @@ def why_not(
     penalties: Penalties | None = None,
     shortest: bool = False,
     depart: Departure | None = None,
+    vehicle: Vehicle | None = None,
 ) -> WhyNot:
     """Return the true reason why today's route does not use `road`: a name, a ref, a bridge or a place."""
     snapshot = current(network, traffic)
     if road is None or isinstance(road, Traffic | LiveTraffic):
         raise InputError("Name the road, bridge or place to ask about, before the traffic.")
     query = read_query(
-        snapshot, origin, destination, avoid=avoid, penalties=penalties, shortest=shortest, depart=depart
+        snapshot,
+        origin,
+        destination,
+        avoid=avoid,
+        penalties=penalties,
+        shortest=shortest,
+        depart=depart,
+        vehicle=vehicle,
     )
     road_map, costs = query.road_map, query.costs
     with Trip(road_map, *query.legs[0]) as trip:
@@ -65,7 +76,9 @@ def why_not(
             answer = replace(answer, causes=name_causes(query.snapshot, find_cut(trip, costs, usual) if usual else []))
         else:
             answer = _Question(query, trip, asked, today, usual).answer(answer)
-    return replace(answer, caveats=tuple(trip_caveats(query, (answer.route, answer.alternative))))
+    lacks_reason = answer.route and answer.verdict in ("no_access", "no_route") and not road_map.knows_rules
+    rebuild = (Caveat("no_rules", matters=False),) if lacks_reason else ()
+    return replace(answer, caveats=all_caveats(query, answer.route, answer.alternative) + rebuild)
 
 
 class _Question:
@@ -83,12 +96,16 @@ class _Question:
         if driven_m(self.today, self.wanted) >= self.wanted.used_m:
             return self._on_route(answer, winner)
         segments = self.asked.segments
-        if not self.trip.may_enter(segments).any() and not self.asked.is_place:
+        may_enter = self.asked.is_place or self.trip.may_enter(segments).any()
+        clear = best_via(self.trip, self.query.costs, self.wanted, self.usual, loaded=False) if may_enter else None
+        if not winner and (ruled_out := self._ruled_out(answer, clear)):
+            return ruled_out
+        if not may_enter:
             return replace(answer, verdict="no_access")
         is_a_way_there = winner or is_among(segments, self.usual.spans.segment).any() or self.asked.is_place
         if not is_a_way_there and runs_against(self.road_map, segments, self.query.origin, self.query.destination):
             return self._unless_closed(replace(answer, verdict="one_way"))
-        if (clear := best_via(self.trip, self.query.costs, self.wanted, self.usual, loaded=False)) is None:
+        if clear is None:
             return self._out_of_reach(answer) if winner is None else self._compared(answer, winner, self.usual)
         if winner:
             return self._compared(answer, winner, clear.path)
@@ -101,6 +118,16 @@ class _Question:
         if meant.doubles_back and answer.verdict == "slower" and not self.asked.is_place:
             return replace(answer, verdict="no_route", drawback=Drawback("doubles_back"))
         return answer
+
+    def _ruled_out(self, answer: WhyNot, clear: Via | None) -> WhyNot | None:
+        lawful = clear.path if clear and not clear.doubles_back else None
+        if not (rules := forbidden(self.query, self.asked, self.usual, lawful)):
+            return None
+        causes = tuple(self._as_asked(rule_cause(self.query, located)) for located in rules[:_MAX_RULES])
+        verdict = _VERDICTS.get(rules[0].rule.kind, "no_access")
+        return replace(
+            answer, verdict=verdict, causes=causes, drawback=Drawback("rule"), closed_elsewhere=self._closures()
+        )
 
     def _troubles(self) -> list[Finding]:
         """The road's closures and notable delays, where today's route does not drive it."""
@@ -142,7 +169,7 @@ class _Question:
     def _unless_closed(self, answer: WhyNot) -> WhyNot:
         """Of a road that no route would take anyway, a closure is still the first thing to say."""
         closures = self._closures()
-        return replace(answer, verdict="closed", causes=closures, drawback=Drawback("traffic")) if closures else answer
+        return _closed(answer, closures) if closures else answer
 
     def _compared(self, answer: WhyNot, meant: Path, clear: Path) -> WhyNot:
         """Say why the route that is `meant` loses. `clear` is the best that takes the road on a clear day."""
@@ -158,7 +185,7 @@ class _Question:
         met = delays_apart(self.query, meant, self.today)
         if closures := [finding for finding in met if finding.delay_ms == np.inf]:
             own = [closure for closure in closures if self._is_on_road(closure)]
-            return replace(answer, verdict="closed", causes=self._named(own or closures), drawback=Drawback("traffic"))
+            return _closed(answer, self._named(own or closures))
         if preferences := offended(self.query, meant, self.today):
             return replace(answer, causes=preferences, drawback=Drawback("preference"))
 
@@ -187,15 +214,19 @@ class _Question:
         return self._named(closures)
 
     def _named(self, findings: list[Finding]) -> tuple[Cause, ...]:
+        usually = [finding._replace(on_usual_route=_meets(self.usual, finding.met.segment)) for finding in findings]
+        return tuple(map(self._as_asked, name_causes(self.query.snapshot, usually)))
+
+    def _as_asked(self, cause: Cause) -> Cause:
         """One who asks about the Sunset Highway may not know that it is US 26."""
         road = self.asked.road
-        usually = [finding._replace(on_usual_route=_meets(self.usual, finding.met.segment)) for finding in findings]
-        return tuple(
-            replace(cause, road=road)
-            if cause.road.kind == road.kind == "road" and road.name in cause.footprint.names
-            else cause
-            for cause in name_causes(self.query.snapshot, usually)
-        )
+        is_same = cause.road.kind == road.kind == "road" and road.name in cause.footprint.names
+        return replace(cause, road=road) if is_same else cause
+
+
+def _closed(answer: WhyNot, causes: tuple[Cause, ...]) -> WhyNot:
+    verdict = _VERDICTS.get(rule.kind, "no_access") if (rule := causes[0].rule) else "closed"
+    return replace(answer, verdict=verdict, causes=causes, drawback=Drawback("rule" if rule else "traffic"))
 
 
 def _meets(path: Path, segments: Ints) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ def _marks(explanation: Explanation, backdrop: Snapshot | None, words: Any) -> I
     for delay in explanation.delays[:1] if explanation.status == "usual" else ():
         yield Mark(delay.kind, delay.footprint.lines(), label(words.cause(delay)))
     troubles = (cause for cause in (*explanation.causes, *explanation.also_avoided) if cause.kind != "relief")
-    for rank, cause in enumerate(troubles):
+    for rank, cause in enumerate(replace(cause, kind="closure") if cause.rule else cause for cause in troubles):
         is_labelled = rank == 0 or (rank < _MAX_LABELLED_CAUSES and cause.notable)
         yield Mark(cause.kind, cause.footprint.lines(), label(words.cause(cause)) if is_labelled else None)
     for detour in gist(explanation).detours:

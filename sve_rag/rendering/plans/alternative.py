@@ -69,11 +69,15 @@ def _verdict(result: WhyNot, gist: Gist) -> Phrase:
         return no_route(gist)
     if verdict == "on_route":
         return _on_route(result, gist)
-    if verdict in ("one_way", "no_access"):
+    if verdict in ("one_way", "no_access") and not gist.named:
         return Phrase(verdict, it=result.road)
-    if verdict == "closed":
+    if verdict in ("closed", "one_way", "no_access"):
         closed = is_closed(gist.named[0])
-        return closed if _is_on_it(result, gist.named[0]) else Phrase("no_way_through", it=it, closed=closed)
+        return (
+            closed
+            if _is_on_it(result, gist.named[0]) or gist.named[0].cause.start == result.road
+            else Phrase("no_way_through", it=it, closed=closed)
+        )
     if kind == "preference":
         return Phrase("left_out", wishes=wishes(gist.preferences), it=it)
     if kind == "dead_end":
@@ -116,9 +120,10 @@ def _where(case: str, stretch: Stretch | None) -> Phrase | None:
 
 
 def _elsewhere(result: WhyNot) -> Phrase | None:
-    if not result.closed_elsewhere or result.verdict == "closed":
+    if not result.closed_elsewhere or result.verdict in ("closed", "no_access", "one_way"):
         return None
-    cause = result.closed_elsewhere[0]
+    if (cause := result.closed_elsewhere[0]).rule:
+        return Phrase("elsewhere", clause=is_closed(mention_of(result, cause)))
     segments = cause.footprint.spans.segment
     one_way = not is_among(opposite(segments), segments).any()
     return Phrase(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sve_rag.rendering.gist import Mention
 from sve_rag.rendering.plans.phrases import Phrase, joined
+from sve_rag.rendering.plans.rules import rule_clause
 from sve_rag.results.parts import Cause
 
 MINUTE_S = 50.0
@@ -44,13 +45,15 @@ def troubles(mentions: Sequence[Mention]) -> Phrase:
 
 def is_closed(mention: Mention) -> Phrase:
     cause = mention.cause
+    if cause.rule:
+        return rule_clause(cause, mention.vehicle, until(mention))
     case = "will_close" if cause.since else "closed_with_story" if has_story(cause) else "closed"
     slots = {"where": nearby(mention), "why": _why(cause), "since": since(mention), "until": until(mention)}
     return Phrase(case, it=cause.road, **slots)
 
 
 def has_story(cause: Cause) -> bool:
-    return bool(cause.reason or cause.since or cause.until or _remark(cause))
+    return bool(cause.rule or cause.reason or cause.since or cause.until or _remark(cause))
 
 
 def since(mention: Mention) -> Phrase | None:
@@ -73,7 +76,10 @@ def until(mention: Mention) -> Phrase | None:
 
 
 def others(causes: Sequence[Cause]) -> Phrase:
-    kinds, notable = {cause.kind for cause in causes}, any(cause.notable for cause in causes)
+    kinds, notable = (
+        {"closure" if cause.rule else cause.kind for cause in causes},
+        any(cause.notable for cause in causes),
+    )
     kind = "mixed" if len(kinds) > 1 else "closure" if "closure" in kinds else "delay" if notable else "small"
     return Phrase("one_other" if len(causes) == 1 else "several_others", kind=kind, count=len(causes))
 
@@ -81,6 +87,8 @@ def others(causes: Sequence[Cause]) -> Phrase:
 def item(mention: Mention) -> Phrase:
     """A cause in full, for a list."""
     cause = mention.cause
+    if cause.rule:
+        return is_closed(mention)
     heading = Phrase("bound", heading=cause.heading) if cause.start else None
     if cause.delay_s is None:
         return Phrase(
@@ -93,6 +101,8 @@ def item(mention: Mention) -> Phrase:
 
 
 def _kind(cause: Cause) -> str:
+    if cause.rule:
+        return "restriction"
     return (
         "closure" if cause.kind == "closure" else cause.reason or ("heavy" if cause.heavy and cause.notable else "slow")
     )

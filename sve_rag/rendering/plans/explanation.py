@@ -63,10 +63,14 @@ def _usual_now(result: Explanation, gist: Gist) -> Phrase:
 def _lead(result: Explanation, gist: Gist, length: str) -> Phrase:
     if result.status == "no_route":
         return _no_route(result, gist)
+    if broken := next((each.cause for each in result.caveats if each.kind == "breaks_rule"), None):
+        return Phrase("breaks_rule", rule=is_closed(mention_of(result, broken)))
     if gist.delay and gist.delay.cause.delay_s is None:
         return joined("clauses", Phrase("uses_closed", closed=is_closed(gist.delay)), quicker_way(result))
     if result.status == "usual":
         return unchanged(result, gist)
+    if limit := result.possible_cause:
+        return Phrase("may_be_the_reason", way=_way(gist), rule=is_closed(mention_of(result, limit)))
     if not result.causes:
         return _unexplained(result, gist)
     if gist.unavoidable:
@@ -152,7 +156,7 @@ def _relieved(gist: Gist, relief: Mention) -> Phrase:
 def _due(gist: Gist) -> Phrase:
     first = gist.named[0].cause
     closures = [cause for cause in gist.others if cause.delay_s is None and cause.on_usual_route]
-    if len(gist.named) == 1 and first.delay_s is None and has_story(first) and not closures:
+    if len(gist.named) == 1 and first.delay_s is None and has_story(first) and (first.rule or not closures):
         return Phrase("closed_so", closed=is_closed(gist.named[0]), advice=advice(gist.detours, "so", gist.topic))
     said, then = troubles(gist.named), advice(gist.detours, "instead", gist.topic)
     if closures:
@@ -166,6 +170,8 @@ def _due(gist: Gist) -> Phrase:
 def _spoiled(gist: Gist, also: Mention) -> Phrase:
     """Why another way round will not do either."""
     it, state = also.cause.road, "closed" if also.cause.delay_s is None else "slow"
+    if also.cause.rule:
+        return Phrase("another_way_round", rule=is_closed(also))
     too = Phrase("too") if gist.named[0].cause.kind == also.cause.kind else None
     which = "unnamed" if it.kind == "unnamed" else "one" if too else "way"
     return Phrase("also_" + state, roads=Phrase(state + "_roads", which=which, it=it), too=too)

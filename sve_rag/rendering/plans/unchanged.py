@@ -6,7 +6,7 @@ from sve_rag.rendering.plans.phrases import Phrase, joined
 from sve_rag.results.answers import Explanation
 
 _WORTH_TELLING_S = 120.0
-_DOUBTS = ("unplaced", "stale", "off_map", "map_edge")
+_DOUBTS = ("unplaced", "stale", "off_map", "map_edge", "unread_rule")
 
 
 def the_usual(result: Explanation) -> Phrase:

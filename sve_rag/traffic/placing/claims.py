@@ -14,12 +14,13 @@ from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Singles
 from sve_rag.graph.node_pairs import find_pairs
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 from sve_rag.traffic.delays import Claims, Standing
 from sve_rag.traffic.events import REASONS, Event, Period, Reason, SpeedRows
 from sve_rag.traffic.feeds import Feed
 from sve_rag.traffic.placing.doubts import HARMLESS, Doubt, doubt_about
-from sve_rag.traffic.placing.extents import NO_PAIR, OFF_MAP, WRONG_WAY, UnplacedError
+from sve_rag.traffic.placing.extents import NO_PAIR, NOT_NEIGHBOURS, OFF_MAP, WRONG_WAY, UnplacedError
 from sve_rag.traffic.placing.placement import locate_event
 from sve_rag.traffic.report import SourceReport
 
@@ -28,6 +29,8 @@ MAX_DESCRIPTION_CHARS = 160
 # A pace in ms a metre is this over the speed in km/h.
 _PACE_AT_1_KPH = 3600.0
 _SLOWEST_KPH = 1e-3
+
+_MOSTLY = 0.5
 
 
 class Note(NamedTuple):
@@ -42,6 +45,7 @@ class Note(NamedTuple):
     description: str | None = None
     periods: tuple[Period, ...] = (Period(),)
     passing: bool = True
+    rule: Rule | None = None
 
 
 class Placed(NamedTuple):
@@ -74,6 +78,10 @@ def place_pairs(road_map: RoadMap, from_ids: Longs, to_ids: Longs) -> tuple[Clai
     found = segment >= 0
     kept = found & (road_map.segments.speed_kph[segment] > 0)
     reasons = Counter({NO_PAIR: len(found) - int(found.sum()), WRONG_WAY: int(found.sum() - kept.sum())})
+    # A file that lists only junctions matches next to nothing. Looking for its nodes takes a pass over the map.
+    if reasons[NO_PAIR] > len(found) * _MOSTLY:
+        known = np.isin([from_ids[~found], to_ids[~found]], road_map.links.osm_node_id).all(axis=0)
+        reasons.update({NO_PAIR: -int(known.sum()), NOT_NEIGHBOURS: int(known.sum())})
     claims = Claims(segment, start_m, end_m, np.zeros(len(kept), np.float32), np.zeros(len(kept), np.int32))
     return claims.select(kept), kept, reasons
 

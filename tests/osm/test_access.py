@@ -1,0 +1,125 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sve_rag.osm.access import node_rules, turn_rules
+from sve_rag.osm.profile import way_profile
+from sve_rag.rules.values import Rule
+
+PRIVATE, THROUGH = Rule("access", "private", local=True), Rule("through_traffic", local=True)
+
+
+def tags(text):
+    return dict(pair.split("=", 1) for pair in text.split(" & ") if pair)
+
+
+def forward_rules(text):
+    return list(way_profile({"highway": "primary"} | tags(text)).sides[0].rules)
+
+
+@pytest.mark.parametrize(
+    ("text", "rules"),
+    [
+        ("", []),
+        ("access=private", [PRIVATE]),
+        ("access=private & motorcar=yes", []),
+        ("access=restricted", [Rule("access", "restricted", local=True)]),
+        ("access=unknown", []),
+        ("motor_vehicle=destination", [THROUGH]),
+        ("motor_vehicle=no & bus=designated", [Rule("access", "buses")]),
+        ("highway=busway", [Rule("access", "buses")]),
+        ("highway=pedestrian", [Rule("access", "pedestrian")]),
+        ("highway=pedestrian & motor_vehicle=destination", [THROUGH]),
+        ("highway=pedestrian & motor_vehicle=delivery", [Rule("access", "pedestrian")]),
+        ("highway=cycleway & vehicle=yes", [Rule("access", "path")]),
+        ("highway=cycleway & motorcar=yes", []),
+        ("highway=construction & construction=primary", [Rule("construction")]),
+        ("smoothness=impassable", [Rule("surface")]),
+        ("route=ferry", [Rule("access", "ferry_unknown")]),
+        ("route=shuttle_train", []),
+        ("oneway=-1", [Rule("one_way")]),
+        ("hov:lanes=designated|designated", [Rule("access", "hov")]),
+        ("hov:lanes=designated|yes", []),
+        ("hgv=no", [Rule("access", vehicles="heavy_goods")]),
+        ("maxheight=3.5", [Rule("size", "height", 3.5)]),
+        ("maxheight=3,5 m", [Rule("size", "height", 3.5)]),
+        ("maxheight=12'6\"", [Rule("size", "height", 3.81, imperial=True)]),
+        ("maxheight=default", []),
+        ("maxwidth:physical=7 ft", [Rule("size", "width", 2.1336, imperial=True)]),
+        ("maxweight=7500 kg", [Rule("size", "weight", 7.5)]),
+        ("maxweight=10,000 lbs", [Rule("size", "weight", 4.5359, imperial=True)]),
+        ("maxweight=5 st", [Rule("size", "weight", 4.5359, imperial=True)]),
+        ("maxweight=7.5 & maxweight:conditional=none @ destination", [Rule("size", "weight", 7.5, local=True)]),
+        ("motor_vehicle:conditional=no @ (weight>7.5)", [Rule("size", "weight", 7.5)]),
+        ("motor_vehicle:conditional=no @ (Nov-Apr)", [Rule("timed", hours="Nov-Apr")]),
+        ("access=no & access:conditional=yes @ (May-Oct)", [Rule("timed", unless=("May-Oct",))]),
+        ("motorcar=yes & access:conditional=no @ (Nov-Apr)", []),
+        ("access:conditional=no @ (Mon-Fri 7.30 - 9.00)", [Rule("timed", hours="Mo-Fr 7:30-9:00")]),
+        ("access:conditional=no @ (Sa; Su)", [Rule("timed", hours="Sa; Su")]),
+        ("access:conditional=no @ snow", [Rule("timed", unread="snow")]),
+        ("access=no & access:conditional=yes @ permit_holder", [Rule("access")]),
+        ("oneway:conditional=-1 @ (07:00-09:00)", [Rule("one_way", hours="07:00-09:00")]),
+        ("toll:conditional=yes @ (07:00-19:00)", [Rule("toll", hours="07:00-19:00")]),
+        ("maxspeed=50 & maxspeed:conditional=30 @ (22:00-06:00)", [Rule("speed", limit=30, hours="22:00-06:00")]),
+        (
+            "maxspeed=100 & maxspeed:conditional=130 @ (19:00-06:00)",
+            [Rule("speed", limit=100, unless=("19:00-06:00",))],
+        ),
+    ],
+)
+def test_rules_of_a_way(text, rules):
+    assert forward_rules(text) == rules
+
+
+@pytest.mark.parametrize(("text", "bars"), [("maxheight=1.5", True), ("maxwidth=1", True), ("maxwidth=6'6\"", False)])
+def test_a_limit_that_no_car_meets_bars_the_way(text, bars):
+    assert any(rule.bars for rule in forward_rules(text)) is bars
+
+
+@pytest.mark.parametrize(
+    ("text", "rules"),
+    [
+        ("barrier=bollard", [Rule("barrier", "bollard")]),
+        ("barrier=bollard & motor_vehicle=yes", []),
+        ("barrier=bollard & bollard=rising", []),
+        ("barrier=block", [Rule("barrier")]),
+        ("barrier=gate", []),
+        ("barrier=gate & access=no", [Rule("barrier", "gate")]),
+        ("barrier=gate & locked=yes", [Rule("barrier", "locked_gate")]),
+        ("barrier=gate & access=private", [Rule("barrier", "private_gate")]),
+        ("barrier=gate & opening_hours=06:00-22:00", [Rule("timed", "gate", unless=("06:00-22:00",))]),
+        ("barrier=toll_booth", []),
+        ("barrier=lift_gate,lights", []),
+        ("barrier=full & railway=level_crossing", []),
+        ("barrier=kerb", []),
+        ("barrier=height_restrictor & maxheight=2", [Rule("size", "height", 2)]),
+        ("motor_vehicle=no", [Rule("access")]),
+        ("highway=crossing & motor_vehicle=no", []),
+    ],
+)
+def test_rules_of_a_node(text, rules):
+    assert node_rules(tags(text)) == rules
+
+
+@pytest.mark.parametrize(
+    ("text", "rule"),
+    [
+        ("restriction=no_left_turn", Rule("turn_ban", "left")),
+        ("restriction:hgv=no_u_turn", Rule("turn_ban", "u_turn", vehicles="heavy_goods")),
+        ("restriction:conditional=no_left_turn @ (Mo-Fr)", Rule("turn_ban", "left", hours="Mo-Fr")),
+        ("restriction=no_left_turn & hour_on=7 & hour_off=9:30", Rule("turn_ban", "left", hours="7:00-9:30")),
+    ],
+)
+def test_rules_of_a_turn(text, rule):
+    assert turn_rules(tags(text)) == [(False, rule)]
+
+
+@given(
+    st.sampled_from(["access:conditional", "maxweight:conditional", "maxspeed:conditional", "maxheight", "hgv"]),
+    st.lists(st.sampled_from([*"@();,-: '\"0²", "no", "30", "AND", "Mo", "Nov", "25:61", "weight>", "\n"])).map(
+        "".join
+    ),
+)
+def test_any_value_gives_rules_that_can_be_stored(key, value):
+    for rule in way_profile({"highway": "primary", key: value}).sides[0].rules:
+        assert Rule.from_json(rule.to_json()) == rule
