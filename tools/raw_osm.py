@@ -75,7 +75,8 @@ class RawMap:
                 return any("impassable" in (*tags, *tags.values()) for tags in every)
             case _ if cause.rule.is_timed:
                 return any(key.endswith(":conditional") for tags in every for key in tags)
-        return any(map(is_restricted, every)) or any(not _FOR_CARS.fullmatch(w.tags.get("highway", "")) for w in ways)
+        is_minor = ("service" in way.tags or not _FOR_CARS.fullmatch(way.tags.get("highway", "")) for way in ways)
+        return any(map(is_restricted, every)) or any(is_minor)
 
     def length_m(self, nodes: list[int]) -> float:
         return sum(math.hypot(*self._step_m(*pair)) for pair in pairwise(nodes))

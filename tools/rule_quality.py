@@ -44,7 +44,7 @@ def crossings(raw: RawMap) -> dict[str, list[Crossing]]:
 def planted(raw: RawMap, kinds: dict[str, list[Crossing]], each: int) -> Iterator[tuple[str, int, list[Any]]]:
     for kind, found in kinds.items():
         count = 0
-        for before, node, after in random.Random(0).sample(found, len(found)):
+        for before, node, after in random.Random(1).sample(found, len(found)):
             back, on = raw.onward(node, before, _EACH_WAY_M), raw.onward(node, after, _EACH_WAY_M)
             if min(map(raw.length_m, (back, on))) >= _LEAST_M and set(back[1:]).isdisjoint(on) and count < each:
                 count += 1
@@ -70,7 +70,7 @@ def main() -> None:
         path = data / "maps" / f"{name}.osm.pbf"
         raw, network = RawMap(path), RoadNetwork.open(path)
         traffic = Traffic.read(network, at=NOON)
-        for kind, node, line in planted(raw, crossings(raw), 14):
+        for kind, node, line in planted(raw, crossings(raw), 22):
             found = retrieve(network, traffic=traffic, route=line)
             is_told = any(set(cause.osm_way_ids) & set(raw.ways_at[node]) for cause in broken(found))
             tally.update({f"planted {kind}": 1, f"planted {kind}, told": is_told})

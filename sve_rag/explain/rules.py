@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import is_among
+from sve_rag.arrays import Floats, is_among
 from sve_rag.explain.describing import rule_cause
 from sve_rag.explain.partings import find_partings
 from sve_rag.explain.supplied import MatchedRoute, leg_ends
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
+from sve_rag.matching.lines import strays_m
 from sve_rag.matching.snapping import Anchors
 from sve_rag.results.parts import Cause
 from sve_rag.routing.costs import Path, measure_on
@@ -26,6 +27,7 @@ _CUSTOMS = ("driveway", "parking", "track")
 _NO_ROADS = (*_CUSTOMS, "path")
 _MARGIN_M = 40.0
 _SAME_LENGTH_M = 20.0
+_MAX_STRAY_M, _CLEARLY_M = 15.0, 2.0
 _MIN_SAVING_MS = 60_000.0
 _MIN_SAVING_SHARE = 0.2
 _LORRY = Vehicle(height_m=4.0, width_m=2.55, length_m=16.5, weight_t=40, goods=True)
@@ -42,7 +44,7 @@ def broken_by(query: Query, matched: MatchedRoute) -> list[Cause]:
         rule_cause(query, breach.located)
         for spans in matched.legs
         for breach in breaches(query.road_map, spans, query.vehicle, query.depart)
-        if breach.located.rule.detail not in _CUSTOMS and not _has_lawful_twin(query, spans, breach)
+        if breach.located.rule.detail not in _CUSTOMS and _is_drawn(query, spans, breach, matched.points)
     ]
 
 
@@ -85,20 +87,22 @@ def _skipped_limits(query: Query, route: Path, usual: Path) -> Iterator[Breach]:
                 yield limit
 
 
-def _has_lawful_twin(query: Query, spans: Spans, breach: Breach) -> bool:
-    """Whether a lawful drive is so like it that the line may mean that, as on a slip road or beside a bus lane."""
+def _is_drawn(query: Query, spans: Spans, breach: Breach, points: Floats) -> bool:
+    """Whether the line follows a breach, and clearly better than any lawful twin, such as a slip road beside it."""
     road_map, along_m = query.road_map, np.append(0, np.cumsum(spans.length_m))
     is_between = (
         breach.located.rule.kind == "turn_ban" or len(breach.located.spans.segment) <= breach.last - breach.first
     )
     start_m, end_m = along_m[breach.first + is_between], along_m[breach.last + (not is_between)]
-    first = max(0, int(along_m.searchsorted(start_m - _MARGIN_M)) - 1)
-    part = spans.select(slice(first, int(along_m.searchsorted(end_m + _MARGIN_M))))
-    if not (road_map.segments.speed_kph[part.segment[[0, -1]]] > 0).all():
+    part = spans.between(max(0.0, start_m - _MARGIN_M), end_m + _MARGIN_M)
+    if (stray_m := strays_m(road_map, part, points)) > _MAX_STRAY_M:
         return False
+    if not (road_map.segments.speed_kph[part.segment[[0, -1]]] > 0).all():
+        return True
     ends = Anchors(part.segment[:1], part.start_m[:1]), Anchors(part.segment[-1:], part.end_m[-1:])
     with Trip(road_map, *ends) as trip:
         twin = trip.best(query.by_time._replace(by_distance=True))
     if twin is None or twin.spans.length_m.sum() > part.length_m.sum() + _SAME_LENGTH_M:
-        return False
-    return not is_among(link_of(part.segment), link_of(twin.spans.segment)).all()
+        return True
+    is_same = is_among(link_of(part.segment), link_of(twin.spans.segment)).all()
+    return bool(is_same) or strays_m(road_map, twin.spans, points) > 2 * stray_m + _CLEARLY_M

@@ -13,7 +13,7 @@ from sve_rag.graph.geometry import Spans, shape
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m, steps_m
-from sve_rag.matching.lines import Match, match_line
+from sve_rag.matching.lines import Match, match_line, misses_m
 from sve_rag.matching.snapping import Anchors, snap
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.costs import Costs, Path
@@ -23,7 +23,8 @@ from sve_rag.rules.views import permissive
 _RADIUS_M = 50.0
 _MIN_LEG_M = 100.0
 # In the matcher's costs, which are about metres.
-_BETTER_BY, _COST_PER_LOST_M = 150.0, 5.0
+_BETTER_BY, _COST_PER_LOST_M = 50.0, 5.0
+_EXACT_M = 3.0
 # Engines disagree about times, so a delay explains a detour if it covers this share of it by ours.
 MIN_EXPLAINED_SHARE = 0.5
 _ROUND_TRIP_SHARE = 0.1
@@ -38,6 +39,7 @@ class MatchedRoute(NamedTuple):
     legs: list[Spans]
     off_map_m: float
     gaps_m: dict[int, float]
+    points: Floats = np.empty((0, 2))
 
 
 def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
@@ -58,7 +60,7 @@ def match_route(road_map: RoadMap, route: SuppliedRoute) -> MatchedRoute:
             f"The route, which starts at {lat:.5f},{lon:.5f}, follows no road of the map (latitude {south:.4f} "
             f"to {north:.4f}, longitude {west:.4f} to {east:.4f}). {remedy}"
         )
-    return MatchedRoute(legs, max(0.0, float(off_map_m)), gaps_m)
+    return MatchedRoute(legs, max(0.0, float(off_map_m)), gaps_m, np.concatenate(route.legs))
 
 
 def _best_matches(road_map: RoadMap, points: Floats, line_m: float) -> list[Match]:
@@ -72,10 +74,15 @@ def _best_matches(road_map: RoadMap, points: Floats, line_m: float) -> list[Matc
         return misfit + _COST_PER_LOST_M * lost_m + _BETTER_BY * (len(kept) - 1), kept
 
     cost, lawful = laid_on(road_map)
-    if cost <= _BETTER_BY or not road_map.knows_rules:
+    if not road_map.knows_rules or (len(lawful) == 1 and _is_exact(road_map, lawful[0].spans, points, line_m)):
         return lawful
     other_cost, other = laid_on(permissive(road_map))
     return other if other_cost + _BETTER_BY < cost else lawful
+
+
+def _is_exact(road_map: RoadMap, spans: Spans, points: Floats, line_m: float) -> bool:
+    """A drive round the block can pass every point too, but is longer."""
+    return bool(spans.length_m.sum() < line_m + _BETTER_BY and misses_m(road_map, spans, points).max() < _EXACT_M)
 
 
 def leg_ends(road_map: RoadMap, leg: Spans) -> tuple[Anchors, Anchors]:

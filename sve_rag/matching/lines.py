@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import Floats, Ints, kernel
-from sve_rag.graph.geometry import Spans
+from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
-from sve_rag.ground import bearing_deg, steps_m
+from sve_rag.ground import bearing_deg, east_north_m, steps_m
 from sve_rag.matching.viterbi import Roads, Trace, follow
 
 _MIN_SPACING_M = 20.0
@@ -72,6 +72,24 @@ def thinned(points: Floats) -> tuple[Floats, Floats]:
     along_m = np.append(0.0, np.cumsum(steps_m(points)))
     kept = _spaced(along_m)
     return points[kept], along_m[kept]
+
+
+def misses_m(road_map: RoadMap, spans: Spans, points: Floats) -> Floats:
+    """How far each of a line's thinned points lies from the drive that it was matched to."""
+    drawn, path = (
+        np.column_stack(east_north_m(*points[0], *each.T))
+        for each in (thinned(points)[0], shapes(road_map.links, spans)[0])
+    )
+    return np.asarray(np.hypot(*(feet(path, drawn)[0] - drawn).T))
+
+
+def strays_m(road_map: RoadMap, spans: Spans, points: Floats) -> float:
+    """How far a short drive gets from a line, at the most."""
+    own = shapes(road_map.links, spans)[0]
+    path, line = (np.dot([1, 1j], east_north_m(*own[0], *each.T)) for each in (own, points))
+    edge, apart = np.diff(line), np.append(path, (path[1:] + path[:-1]) / 2)[:, None] - line[:-1]
+    share = np.clip((apart * edge.conj()).real / np.maximum(np.abs(edge) ** 2, 1e-9), 0, 1)
+    return float(np.abs(apart - share * edge).min(axis=1).max())
 
 
 def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floats]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sve_rag.arrays import Floats, Ints
-from sve_rag.graph.geometry import Spans, end_coordinates
+from sve_rag.graph.geometry import NO_SPANS, Spans, end_coordinates
 from sve_rag.graph.layout import arc_tails, vertex_segments
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.rules.clock import periods
@@ -18,7 +18,6 @@ from sve_rag.traffic.events import Period
 from sve_rag.traffic.placing.claims import Note
 
 _DAYS = timedelta(days=2)
-_NOWHERE = Spans(np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 
 class Timetable(NamedTuple):
@@ -53,8 +52,8 @@ def timetable(road_map: RoadMap, vehicle: Vehicle | None, day: date, zone: tzinf
     tails = vertex_segments(road_map.turns)[arc_tails(road_map.turns)[arcs]] if len(arcs) else arcs
     bans = [Located(index.rules[n], Spans(tails[i : i + 1], np.zeros(1), np.zeros(1))) for i, n in enumerate(numbers)]
     priced = np.array([n for n in np.flatnonzero(varies) if index.rules[n].kind in PRICED_KINDS], np.int32)
-    rules = [*index.closures(vehicle), *bans, *(Located(index.rules[number], _NOWHERE) for number in priced)]
-    spans = Spans.joined([_NOWHERE, *(each.spans for each in rules)])
+    rules = [*index.closures(vehicle), *bans, *(Located(index.rules[number], NO_SPANS) for number in priced)]
+    spans = Spans.joined([NO_SPANS, *(each.spans for each in rules)])
     owner = np.repeat(np.arange(len(rules), dtype=np.int32), [len(each.spans.segment) for each in rules])
     pace = np.where(spans.length_m > 0, np.inf, 0)
     start_m, end_m, pace = (column.astype(np.float32) for column in (spans.start_m, spans.end_m, pace))

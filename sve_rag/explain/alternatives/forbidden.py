@@ -1,5 +1,8 @@
 """The rule that keeps a route off a road: found by taking the road where rules have a price, but bar nothing."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from sve_rag.arrays import is_among
@@ -19,22 +22,29 @@ _MIN_GAIN_MS = 20_000
 _OWN_SHARE, _OTHER_SHARE = 1 / 3, 2 / 3
 
 
-def forbidden(query: Query, asked: Asked, usual: Path, lawful: Path | None) -> list[Located]:
-    """Return the rules that the natural way along a road breaks, the road's own first, if they are why it is not taken.
+class Forbidden(NamedTuple):
+    """Rules on a road itself, and on the way to it or from it."""
+
+    own: Sequence[Located] = ()
+    other: Sequence[Located] = ()
+
+
+def forbidden(query: Query, asked: Asked, usual: Path, lawful: Path | None) -> Forbidden:
+    """Return the rules that the natural way along a road breaks, if they are why it is not taken.
 
     `lawful` is the best way along the road on a clear day, if there is one that does not double back.
     """
     road_map, segments = query.road_map, np.append(asked.segments, asked.barred)
     if not road_map.knows_rules or not len(segments):
-        return []
+        return Forbidden()
     extra_ms = float(lawful.usual_ms.sum() - usual.usual_ms.sum()) if lawful else np.inf
     if extra_ms < _MIN_GAIN_MS:
-        return []
+        return Forbidden()
     view = permissive(road_map)
     with Trip(view, *query.legs[0]) as trip:
         via = best_via(trip, query.by_time, wanted(view, asked._replace(segments=segments), usual), usual, loaded=False)
     if via is None or (via.doubles_back and len(asked.segments) and not asked.is_place):
-        return []
+        return Forbidden()
     path = measure_on(road_map, query.costs, via.path.spans)
     broken = breaches(road_map, path.spans, query.vehicle, query.depart)
     on_road = is_among(link_of(path.spans.segment), link_of(segments)) & (not asked.is_place)
@@ -45,9 +55,9 @@ def forbidden(query: Query, asked: Asked, usual: Path, lawful: Path | None) -> l
 
     own, other = ([each.located for each in broken if is_own(each) == side] for side in (True, False))
     if not own and (len(other) != 1 or not is_on_a_road(other[0].rule)):
-        return []
+        return Forbidden()
     gain_ms = float(lawful.usual_ms.sum() - path.usual_ms.sum()) if lawful else np.inf
     if gain_ms < max(_MIN_GAIN_MS, (_OWN_SHARE if own else _OTHER_SHARE) * extra_ms):
-        return []
+        return Forbidden()
     # What bars the road says more than the turn that would lead into it.
-    return sorted(own, key=lambda each: each.rule.kind == "turn_ban") + other
+    return Forbidden(sorted(own, key=lambda each: each.rule.kind == "turn_ban"), other)

@@ -153,7 +153,7 @@ def _barred_near(road_map: RoadMap, name: str, points: Floats) -> Ints:
     while len(links) and len(points):
         new = ~found & (np.minimum(*(_apart_m(each, points) for each in ends)) <= _MAX_JOIN_M)
         found, points = found | new, np.concatenate([each[new] for each in ends])
-    return np.asarray(links[found])
+    return links[found]
 
 
 def _apart_m(points: Floats, others: Floats) -> Floats:
@@ -167,7 +167,7 @@ def _called(runs: Sequence[Run], name: str) -> Road | None:
 
 def _barred(road_map: RoadMap, links: Ints) -> Ints:
     segments = both_ways(links.astype(np.int32))
-    return segments[road_map.segments.speed_kph[segments] == 0]
+    return np.asarray(segments[road_map.segments.speed_kph[segments] == 0])
 
 
 def _place(road_map: RoadMap, place: Place) -> Asked:

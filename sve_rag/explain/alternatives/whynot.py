@@ -111,6 +111,9 @@ class _Question:
             return self._compared(answer, winner, clear.path)
         if clear.doubles_back and not self.asked.is_place and is_dead_end(self.road_map, segments, self.today):
             return self._unless_closed(replace(answer, drawback=Drawback("dead_end")))
+        return self._by_the_way_meant(answer, clear)
+
+    def _by_the_way_meant(self, answer: WhyNot, clear: Via) -> WhyNot:
         meant = self._meant(clear)
         if meant is None or (meant.doubles_back and not clear.doubles_back and self._is_blocked(clear.path)):
             return self._compared(answer, clear.path, clear.path)
@@ -121,9 +124,13 @@ class _Question:
 
     def _ruled_out(self, answer: WhyNot, clear: Via | None) -> WhyNot | None:
         lawful = clear.path if clear and not clear.doubles_back else None
-        if not (rules := forbidden(self.query, self.asked, self.usual, lawful)):
+        own, other = forbidden(self.query, self.asked, self.usual, lawful)
+        if not (rules := [*own, *other]):
             return None
         causes = tuple(self._as_asked(rule_cause(self.query, located)) for located in rules[:_MAX_RULES])
+        if clear and lawful and not own:
+            answer = self._by_the_way_meant(answer, clear)
+            return replace(answer, causes=causes, drawback=Drawback("rule")) if answer.verdict == "slower" else answer
         verdict = _VERDICTS.get(rules[0].rule.kind, "no_access")
         return replace(
             answer, verdict=verdict, causes=causes, drawback=Drawback("rule"), closed_elsewhere=self._closures()

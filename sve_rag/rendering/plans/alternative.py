@@ -95,7 +95,7 @@ def _verdict(result: WhyNot, gist: Gist) -> Phrase:
         anyway = extra_s > clear_s >= max(_MIN_CLEAR_DAY_S, extra_s / 4)
         why = here if _is_on_it(result, first) and len(gist.named) == 1 else troubles(gist.named)
         return Phrase("slower_now", **slots, why=why, anyway=Phrase("anyway", seconds=clear_s) if anyway else None)
-    fault = handicap(result.drawback, result.alternative, result.route)
+    fault = is_closed(gist.named[0]) if kind == "rule" else handicap(result.drawback, result.alternative, result.route)
     if extra_s < MINUTE_S:
         return joined("clauses", Phrase("nearly", **slots), fault)
     case = (
