@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from sve_rag.arrays import Flags
+from sve_rag.arrays import Flags, is_among
 from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
@@ -24,6 +24,8 @@ _MAX_STRETCH, _ALLOWANCE_S = 1.5, 600.0
 _MAX_SEARCHES = 30
 _MAX_ENTRIES = 40
 _SLOW_M_PER_S = 3.0
+# A rule that lies further out of the way than this is taken as it is at the departure.
+_RULE_REACH_M, _RULE_REACH_SHARE = 1000.0, 0.5
 
 Legs = Sequence[tuple[Anchors, Anchors]]
 
@@ -53,18 +55,22 @@ def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -
     leaving = snapshot.view(depart, ledger.in_force(depart_s) & binding)
     # Some rule changes on most days, so those are looked at only within a generous guess at the trip's time.
     horizon_s = np.where(ledger.is_rule, _ALLOWANCE_S + direct_m / _SLOW_M_PER_S, _LONGEST_TRIP_S)
-    if not ledger.changing(depart_s, horizon_s).any():
+    if not (changing := ledger.changing(depart_s, horizon_s) & binding).any():
         return leaving
-    starts_s = np.cumsum([0.0, *(_drive_s(leaving, driven, *leg) for leg in legs)])
-    changing = ledger.changing(depart_s, min(_LONGEST_TRIP_S, _MAX_STRETCH * starts_s[-1] + _ALLOWANCE_S))
-    claims = ledger.told.select(np.isin(ledger.told.note, ledger.period_note[changing]))
-    if not len(claims.note):
-        return leaving
-
+    claims = ledger.told.select(is_among(ledger.told.note, ledger.period_note[changing]))
     lat, lon = end_coordinates(links, claims.segment).T
     out_of_the_way_m = np.array(
         [distance_m(a[0], a[1], lat, lon) + distance_m(b[0], b[1], lat, lon) - distance_m(*a, *b) for a, b in ends]
     )
+    is_rule = is_among(claims.note, ledger.period_note[ledger.is_rule])
+    if not (kept := ~is_rule | (out_of_the_way_m.min(axis=0) < _RULE_REACH_M + direct_m * _RULE_REACH_SHARE)).any():
+        return leaving
+    starts_s = np.cumsum([0.0, *(_drive_s(leaving, driven, *leg) for leg in legs)])
+    changing = ledger.changing(depart_s, min(_LONGEST_TRIP_S, _MAX_STRETCH * starts_s[-1] + _ALLOWANCE_S))
+    if not (kept := kept & is_among(claims.note, ledger.period_note[changing])).any():
+        return leaving
+
+    claims, out_of_the_way_m = claims.select(kept), out_of_the_way_m[:, kept]
     nearest = np.argsort(out_of_the_way_m.min(axis=0), kind="stable")
     reach_s = np.zeros(len(ledger.notes))
     for note in list(dict.fromkeys(claims.note[nearest].tolist()))[:_MAX_SEARCHES]:
