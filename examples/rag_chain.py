@@ -1,4 +1,4 @@
-"""Retrieve the causes, then have a model answer from them: `python rag_chain.py PROVIDER:MODEL`.
+"""Retrieve the causes, have a model answer from them, and check it: `python rag_chain.py PROVIDER:MODEL`.
 
 Without a model, it prints the prompt that one would get.
 """
@@ -7,11 +7,10 @@ import sys
 from pathlib import Path
 
 from langchain_core.documents import Document
-from langchain_core.output_parsers import StrOutputParser
 from langchain_core.runnables import RunnablePassthrough
 
 from sve_rag import RoadNetwork, Traffic
-from sve_rag.llm import RouteCauseRetriever, evidence_prompt
+from sve_rag.llm import AnswerChecker, RouteCauseRetriever, evidence_prompt
 
 
 def joined(documents: list[Document]) -> str:
@@ -20,13 +19,15 @@ def joined(documents: list[Document]) -> str:
 
 demo = Path(__file__).parent / "demo"
 network = RoadNetwork.open(demo / "lake-washington.osm")
-retriever = RouteCauseRetriever(network=network, traffic=Traffic.read(network, demo / "traffic.csv"))
+traffic = Traffic.read(network, demo / "traffic.csv")
+retriever = RouteCauseRetriever(network=network, traffic=traffic, always=True)
 prompt = {"context": retriever | joined, "question": RunnablePassthrough()} | evidence_prompt()
 question = "Why is my route from Seattle to Redmond different today?"
 
 if len(sys.argv) > 1:
     from langchain.chat_models import init_chat_model
 
-    print((prompt | init_chat_model(sys.argv[1]) | StrOutputParser()).invoke(question))
+    answered = {"answer": prompt | init_chat_model(sys.argv[1]), "question": RunnablePassthrough()}
+    print((answered | AnswerChecker(network=network, traffic=traffic)).invoke(question))
 else:
     print(prompt.invoke(question).to_string())

@@ -1,14 +1,17 @@
 """Answers "why is my route different today?" with the few delays that caused it."""
 
 from sve_rag.errors import SveRagError
+from sve_rag.evidence import check_answer
 from sve_rag.explain.alternatives.options import route_options
 from sve_rag.explain.alternatives.whynot import why_not
+from sve_rag.explain.conditions import road_conditions
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork, find_places
 from sve_rag.rendering import render
 from sve_rag.results.alternatives import RouteOptions, WhyNot
 from sve_rag.results.answers import Explanation
+from sve_rag.results.conditions import RoadConditions
 from sve_rag.results.parts import Cause
 from sve_rag.rules.values import Vehicle
 from sve_rag.traffic import LiveTraffic, Traffic, learn_typical
@@ -18,16 +21,19 @@ __all__ = [
     "Explanation",
     "LiveTraffic",
     "Place",
+    "RoadConditions",
     "RoadNetwork",
     "RouteOptions",
     "SveRagError",
     "Traffic",
     "Vehicle",
     "WhyNot",
+    "check_answer",
     "find_places",
     "learn_typical",
     "render",
     "retrieve",
+    "road_conditions",
     "route_options",
     "why_not",
 ]

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
@@ -52,7 +53,8 @@ class RawMap:
             self.turns.append(Turn(tags, members))
 
     def is_called(self, way: int, name: str) -> bool:
-        return any("name" in key and name in value for key, value in self.ways[way].tags.items())
+        names = (value.split(";") for key, value in self.ways[way].tags.items() if key.split(":")[0].endswith("name"))
+        return any(_letters(each) == _letters(name) for listed in names for each in listed)
 
     def bears_out(self, cause: Cause) -> bool:
         """Whether the cause's ways, their nodes or their relations have a tag of the kind that it claims."""
@@ -101,6 +103,10 @@ class RawMap:
 
 def is_restricted(tags: Tags) -> bool:
     return any(key.split(":")[0] in _ACCESS and value not in ("yes", "permissive") for key, value in tags.items())
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
 
 
 def _is_one_way(tags: Tags) -> bool:

@@ -59,7 +59,7 @@ class Judge:
             if now_ms == np.inf or any(map(self._is_timed, set(self.way_of[np.append(usual, today)].tolist()))):
                 continue
             for way in [troubled[0], *near[:-1]]:
-                if name := self.raw.ways[way].tags.get("name"):
+                if name := self.raw.ways[way].tags.get("name", "").split(";")[0]:
                     label = f"{ends[0][0]:.6f},{ends[0][1]:.6f} {ends[1][0]:.6f},{ends[1][1]:.6f} {name} {speeds_kph}"
                     try:
                         answer = why_not(self.network, *ends, name, traffic)
@@ -120,7 +120,7 @@ class Judge:
 
     def _driven_m(self, route: Route, name: str) -> float:
         spans = route.footprint.spans
-        own = [self.raw.ways[way].tags.get("name") == name for way in self.way_of[spans.segment].tolist()]
+        own = [self.raw.is_called(way, name) for way in self.way_of[spans.segment].tolist()]
         return float(spans.length_m[own].sum())
 
     def _is_dead_end(self, name: str, route: Route) -> bool:

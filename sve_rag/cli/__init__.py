@@ -20,6 +20,7 @@ for command in (
     build.build,
     explain.explain,
     explain.why_not,
+    explain.conditions,
     feeds.check,
     feeds.learn,
     batch.batch,

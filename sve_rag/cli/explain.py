@@ -1,4 +1,4 @@
-"""`sve-rag explain`, `why-not`, `options` and `demo`."""
+"""`sve-rag explain`, `why-not`, `options`, `conditions` and `demo`."""
 
 import json
 from pathlib import Path
@@ -6,14 +6,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from sve_rag import RoadNetwork, Traffic, render, retrieve, route_options
+from sve_rag import RoadNetwork, Traffic, render, retrieve, road_conditions, route_options
 from sve_rag import why_not as answer_why_not
 from sve_rag.bundled import DEMO
 from sve_rag.cli import options
 from sve_rag.cli.notices import notice
 from sve_rag.errors import InputError
 from sve_rag.files.atomic import HTML, SVG, write_text
-from sve_rag.results.answers import Answer
+from sve_rag.results.answers import Answer, Result
 from sve_rag.rules.values import read_vehicle
 from sve_rag.text import quoted
 
@@ -131,6 +131,26 @@ def list_options(
     _print(answer, (origin, destination), as_json, template, language, templates)
 
 
+def conditions(
+    map_path: options.Map,
+    road: Annotated[str, Argument(help="A road, a bridge or a place.", show_default=False)],
+    feeds: options.Feeds = None,
+    typical: options.Typical = None,
+    columns: options.Columns = None,
+    as_json: Json = False,
+    template: options.Template = "brief",
+    language: options.Language = "en",
+    templates: options.Templates = None,
+    at: options.At = None,
+    timezone: options.Timezone = None,
+    header: options.Headers = None,
+) -> None:
+    """Give the traffic on a road or round a place, now and to come."""
+    network = options.open_network(map_path)
+    traffic = options.Sources(feeds, typical, columns, header, at, timezone).read(network)
+    _print(road_conditions(network, road, traffic), (), as_json, template, language, templates)
+
+
 def demo(language: options.Language = "en_US") -> None:
     """Explain a trip across Lake Washington, on a small schematic map."""
     network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
@@ -145,15 +165,12 @@ def demo(language: options.Language = "en_US") -> None:
 
 
 def _print(
-    result: Answer,
-    typed: tuple[str | None, str | None],
-    as_json: bool,
-    template: str,
-    language: str,
-    templates: Path | None,
+    result: Result, typed: tuple[str | None, ...], as_json: bool, template: str, language: str, templates: Path | None
 ) -> None:
     text = render(result, template, language, folder=templates)
-    for name, place in zip(typed, (result.origin, result.destination), strict=True):
+    for name, place in zip(
+        typed, (result.origin, result.destination) if isinstance(result, Answer) else (), strict=True
+    ):
         if name and place.name and place.name.casefold() not in name.casefold():
             notice(f"{quoted(name)} is taken as {place}")
     print(json.dumps({"text": text} | result.to_dict(), indent=2) if as_json else text)

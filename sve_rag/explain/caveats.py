@@ -55,11 +55,23 @@ def traffic_caveats(snapshot: Snapshot, links: Sequence[Ints], start: datetime, 
         yield Caveat("stale", name=name or None, age_s=age_s)
 
 
-def _missing_traffic(snapshot: Snapshot) -> str | None:
+def hears_of_incidents(snapshot: Snapshot) -> bool:
+    """Whether some source lists trouble wherever it arises, and not only the speeds of the roads that it watches."""
+    return any(
+        _is_heard(source)
+        and (not _has_speeds(source) or any(note.standing != Standing.READING for note in source.notes))
+        for source in snapshot.sources
+    )
+
+
+def _is_heard(source: Placed) -> bool:
     """A feed without events says that there are none. One of which nothing fits this map says nothing."""
-    reports = [source.report for source in snapshot.sources]
-    heard = (report for report in reports if report.matched or not report.read or report.reasons.keys() & _HEARD)
-    if not any(heard):
+    report = source.report
+    return bool(report.matched or not report.read or report.reasons.keys() & _HEARD)
+
+
+def _missing_traffic(snapshot: Snapshot) -> str | None:
+    if not any(map(_is_heard, snapshot.sources)):
         return "typical_only" if snapshot.has_typical else "none"
     if not snapshot.is_live and not snapshot.has_typical and any(map(_has_speeds, snapshot.sources)):
         return "later"

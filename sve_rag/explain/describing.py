@@ -13,6 +13,7 @@ from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.naming import Run, lengths_by, namer
 from sve_rag.names.roads import Road
+from sve_rag.results.answers import Source
 from sve_rag.results.footprints import Footprint
 from sve_rag.results.parts import Cause, Caveat, Route
 from sve_rag.routing.costs import Costs, Path, measure_on
@@ -95,6 +96,7 @@ def query_fields(query: Query) -> dict[str, Any]:
         "destination": query.destination,
         "via": query.stops,
         "vehicle": query.vehicle,
+        "_source": Source(query.road_map),
         "at": snapshot.at,
         "depart": query.depart,
         "stale_s": snapshot.stale_s,

@@ -10,7 +10,7 @@ from sve_rag.explain.features import Features, grow_features
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.routing.costs import Costs, Path
+from sve_rag.routing.costs import Costs, Path, measure_on
 from sve_rag.routing.rivals import Rivals
 from sve_rag.routing.trip import Trip
 from sve_rag.solver.groups import irreducible_groups
@@ -154,6 +154,16 @@ def delays_on(road_map: RoadMap, costs: Costs, path: Path, least_ms: float) -> l
             features.of(f), path.spans.select(met & (feature == f)), float(delay_ms[f]), bool(features.heavy[f]), False
         )
         for f in np.flatnonzero(delay_ms >= max(least_ms, 1)).tolist()
+    ]
+
+
+def delays_along(road_map: RoadMap, costs: Costs, segments: Ints) -> list[Finding]:
+    """Return the closures and notable delays on some segments, which need not form a drive."""
+    found = delays_on(road_map, costs, measure_on(road_map, costs, Spans.whole(road_map.links, segments)), 0)
+    return [
+        each._replace(met=Spans.whole(road_map.links, each.segments[is_among(each.segments, each.met.segment)]))
+        for each in found
+        if each.notable
     ]
 
 

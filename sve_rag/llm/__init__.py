@@ -7,10 +7,11 @@ from sve_rag.llm.contract import ToolResult, run_tool
 from sve_rag.llm.definitions import tool_definitions
 
 if TYPE_CHECKING:
-    from sve_rag.llm.retriever import RouteCauseRetriever, evidence_prompt
+    from sve_rag.llm.retriever import AnswerChecker, RouteCauseRetriever, evidence_prompt
     from sve_rag.llm.toolkit import ExplainRouteTool, RouteToolkit
 
 __all__ = [
+    "AnswerChecker",
     "ExplainRouteTool",
     "RouteCauseRetriever",
     "RouteToolkit",
@@ -24,6 +25,7 @@ _MODULES = {
     "ExplainRouteTool": "toolkit",
     "RouteToolkit": "toolkit",
     "RouteCauseRetriever": "retriever",
+    "AnswerChecker": "retriever",
     "evidence_prompt": "retriever",
 }
 

@@ -55,19 +55,17 @@ class DriveArguments(TripArguments):
         None,
         description='For a later start, in local time: "18:00", "tomorrow 8am", "in 20 min" or "2026-03-31 17:00".',
     )
-    height_m: float | None = Field(
-        None, description="The vehicle's height. Leave this and the next five out for a car."
-    )
-    width_m: float | None = Field(None, description="Its width.")
-    length_m: float | None = Field(None, description="Its length.")
-    weight_t: float | None = Field(None, description="Its weight, in tonnes.")
-    goods: bool | None = Field(None, description="True for a lorry, truck or van.")
-    top_speed_kph: float | None = Field(None, description="Its top speed.")
+    vehicle_height_m: float | None = Field(None, description="Leave out all vehicle fields for a car.")
+    vehicle_width_m: float | None = Field(None, description="In metres.")
+    vehicle_length_m: float | None = Field(None, description="In metres.")
+    vehicle_weight_t: float | None = Field(None, description="In tonnes.")
+    vehicle_goods: bool | None = Field(None, description="True for a lorry, truck or van.")
+    vehicle_top_speed_kph: float | None = Field(None, description="In km/h.")
 
     @property
     def vehicle(self) -> Vehicle | None:
         """Models that must fill every field give 0 for what they do not know."""
-        return read_vehicle({name: getattr(self, name) or None for name in VEHICLE_FIELDS})
+        return read_vehicle({name: getattr(self, f"vehicle_{name}") or None for name in VEHICLE_FIELDS})
 
     @property
     def options(self) -> dict[str, Any]:
@@ -90,6 +88,12 @@ class ExplainRouteArguments(DriveArguments):
 
 class WhyNotRoadArguments(DriveArguments):
     road: PlaceText = Field(description='The one road, bridge or place asked about, such as "I-5" or "Tower Bridge".')
+
+
+class RoadConditionsArguments(Arguments):
+    road: PlaceText = Field(
+        description='A road, bridge or place, such as "I-5", "I-5 South" or "Tower Bridge". A town may follow a comma.'
+    )
 
 
 class FindPlaceArguments(Arguments):

@@ -9,19 +9,20 @@ from pydantic import BaseModel, ValidationError
 from sve_rag.errors import BudgetError, InputError, TemplateError
 from sve_rag.explain.alternatives.options import route_options
 from sve_rag.explain.alternatives.whynot import why_not
+from sve_rag.explain.conditions import road_conditions
 from sve_rag.explain.retrieval import retrieve
 from sve_rag.llm.arguments import (
     DriveArguments,
     ExplainRouteArguments,
     FindPlaceArguments,
+    RoadConditionsArguments,
     WhyNotRoadArguments,
     describe_faults,
 )
-from sve_rag.llm.summaries import OptionsSummary, PlacesSummary, TripSummary
+from sve_rag.llm.summaries import ConditionsSummary, OptionsSummary, PlacesSummary, TripSummary, Worded
 from sve_rag.network import RoadNetwork, find_places
-from sve_rag.rendering.filling import environment, fill, render
-from sve_rag.results.alternatives import RouteOptions, WhyNot
-from sve_rag.results.answers import Explanation, Folder
+from sve_rag.rendering.filling import environment, fill, notes, render
+from sve_rag.results.answers import Folder, Result
 from sve_rag.routes import read_polyline
 from sve_rag.text import clean, for_model, quoted
 from sve_rag.traffic.fixed import Traffic
@@ -93,15 +94,17 @@ def _why_not_road(setting: Setting, asked: WhyNotRoadArguments) -> ToolResult:
 
 def _route_options(setting: Setting, asked: DriveArguments) -> ToolResult:
     trip = (setting.network, asked.origin, asked.destination)
-    return _answer(setting, route_options(*trip, setting.traffic, **asked.options))
+    return _answer(setting, route_options(*trip, setting.traffic, **asked.options), OptionsSummary)
 
 
-def _answer(setting: Setting, result: Explanation | WhyNot | RouteOptions) -> ToolResult:
+def _road_conditions(setting: Setting, asked: RoadConditionsArguments) -> ToolResult:
+    return _answer(setting, road_conditions(setting.network, asked.road, setting.traffic), ConditionsSummary)
+
+
+def _answer(setting: Setting, result: Result, summary: Any = TripSummary) -> ToolResult:
     sentence, text = (render(result, name, setting.language, folder=setting.folder) for name in ("brief", "context"))
-    summary = (
-        OptionsSummary.of(result, sentence) if isinstance(result, RouteOptions) else TripSummary.of(result, sentence)
-    ).model_dump()
-    return ToolResult(for_model(text), {"text": sentence} | result.to_dict(), summary)
+    worded = Worded(sentence, notes(result, setting.language, setting.folder))
+    return ToolResult(for_model(text), {"text": sentence} | result.to_dict(), summary.of(result, worded).fitted())
 
 
 def _find_place(setting: Setting, asked: FindPlaceArguments) -> ToolResult:
@@ -138,6 +141,14 @@ FIND_PLACE = Tool(
     PlacesSummary,
     _find_place,
 )
+ROAD_CONDITIONS = Tool(
+    "road_conditions",
+    "Give the closures and delays on one road or bridge, or round one place, now and in the coming week. It needs no "
+    f'trip. Use it for "how is the traffic on X?", "is X closed tonight?" and "when does X reopen?". {QUOTED_IS_DATA}',
+    RoadConditionsArguments,
+    ConditionsSummary,
+    _road_conditions,
+)
 ROUTE_OPTIONS = Tool(
     "route_options",
     "List up to three really different driving routes between two places, best first, each with its time and the "
@@ -146,7 +157,7 @@ ROUTE_OPTIONS = Tool(
     OptionsSummary,
     _route_options,
 )
-TOOLS = {tool.name: tool for tool in (EXPLAIN_ROUTE, WHY_NOT_ROAD, FIND_PLACE, ROUTE_OPTIONS)}
+TOOLS = {tool.name: tool for tool in (EXPLAIN_ROUTE, WHY_NOT_ROAD, FIND_PLACE, ROAD_CONDITIONS, ROUTE_OPTIONS)}
 
 
 def run_tool(

@@ -1,15 +1,19 @@
 """The small structured results, for hosts that show a model nothing else."""
 
-from typing import Self
+import json
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel
 
 from sve_rag.names.places import Place
 from sve_rag.results.alternatives import RouteOptions, WhyNot
-from sve_rag.results.answers import Answer, Explanation
+from sve_rag.results.answers import Explanation, Result
+from sve_rag.results.conditions import RoadConditions
 from sve_rag.results.parts import Cause, Route
 from sve_rag.text import clean
 
+_MAX_CHARS = 1500
+_MAX_NOTE_CHARS = 120
 _MAX_CAUSES = 3
 _MAX_ANSWER_CHARS = 400
 _MAX_LABEL_CHARS = 60
@@ -24,64 +28,126 @@ def _seconds(route: Route | None) -> int | None:
     return None if route is None or route.duration_s is None else round(route.duration_s)
 
 
-def _caveat_kinds(result: Answer) -> list[str]:
-    return list(dict.fromkeys(caveat.kind for caveat in result.caveats))
+class Summary(BaseModel):
+    """`caveats` are the kinds of things that could not be seen, and `notes` word those that `answer` leaves out."""
+
+    answer: str
+    caveats: list[str]
+    notes: list[str]
+
+    def fitted(self) -> dict[str, Any]:
+        """Drop the last notes, causes and roads until the JSON is short enough."""
+        data = self.model_dump()
+        for name, least in (("notes", 1), ("causes", 1), ("other_roads", 0), ("notes", 0), ("roads", 0)):
+            while len(data.get(name, ())) > least and len(json.dumps(data, ensure_ascii=False)) > _MAX_CHARS:
+                data[name].pop()
+        return data
+
+
+class Worded(NamedTuple):
+    sentence: str
+    notes: list[str]
+
+
+def _common(result: Result, worded: Worded, max_chars: int = _MAX_ANSWER_CHARS) -> dict[str, Any]:
+    return {
+        "answer": _bounded(worded.sentence, max_chars),
+        "caveats": list(dict.fromkeys(caveat.kind for caveat in result.caveats)),
+        "notes": [_bounded(note, _MAX_NOTE_CHARS) for note in worded.notes],
+    }
+
+
+def _roads(route: Route | None) -> list[str]:
+    return [_bounded(label, _MAX_LABEL_CHARS) for label in route.via] if route else []
 
 
 class CauseSummary(BaseModel):
-    """`delay_s` is null for a closure. `reason` and `until` are null where the feed gives none."""
+    """`delay_s` is null where the road is closed. `reason`, `since` and `until` are null where none is known."""
 
     label: str
     kind: str
     delay_s: int | None
     estimated: bool
     reason: str | None
+    since: str | None
     until: str | None
 
     @classmethod
     def of(cls, cause: Cause) -> Self:
-        delay_s = None if cause.delay_s is None else round(cause.delay_s)
-        label = _bounded(cause.label, _MAX_LABEL_CHARS)
         return cls(
-            label=label,
+            label=_bounded(cause.label, _MAX_LABEL_CHARS),
             kind=cause.kind,
-            delay_s=delay_s,
+            delay_s=None if cause.delay_s is None else round(cause.delay_s),
             estimated=cause.assumed,
-            reason=cause.reason,
+            reason=f"{cause.rule.kind} {cause.rule.detail}".strip() if cause.rule else cause.reason,
+            since=cause.since.isoformat(timespec="minutes") if cause.since else None,
             until=cause.until.isoformat(timespec="minutes") if cause.until else None,
         )
 
 
-class TripSummary(BaseModel):
-    """`other_duration_s` is the time now on the usual route, or via the road asked about. Null means blocked.
+class TripSummary(Summary):
+    """The other route is the usual one, or that via the road asked about. A null time means that it cannot be driven.
 
-    `baseline` says what "usual" means. `caveats` are the kinds of things that the answer could not see.
+    `other` says why: it is "blocked" now, or there is "none". `baseline` says what "usual" means.
     """
 
-    answer: str
     status: str
     origin: str
     destination: str
     duration_s: int | None
+    clear_day_s: int | None
+    roads: list[str]
+    other: Literal["open", "blocked", "none"]
     other_duration_s: int | None
+    other_roads: list[str]
     cause_count: int
     causes: list[CauseSummary]
     baseline: str
-    caveats: list[str]
 
     @classmethod
-    def of(cls, result: Explanation | WhyNot, sentence: str) -> Self:
+    def of(cls, result: Explanation | WhyNot, worded: Worded) -> Self:
+        other = result.usual_route if isinstance(result, Explanation) else result.alternative
         return cls(
-            answer=_bounded(sentence, _MAX_ANSWER_CHARS),
             status=result.status if isinstance(result, Explanation) else result.verdict,
             origin=_bounded(result.origin.name or str(result.origin), _MAX_LABEL_CHARS),
             destination=_bounded(result.destination.name or str(result.destination), _MAX_LABEL_CHARS),
             duration_s=_seconds(result.route),
-            other_duration_s=_seconds(result.usual_route if isinstance(result, Explanation) else result.alternative),
+            clear_day_s=round(result.route.free_flow_s) if result.route else None,
+            roads=_roads(result.route),
+            other="none" if other is None else "blocked" if other.duration_s is None else "open",
+            other_duration_s=_seconds(other),
+            other_roads=_roads(other),
             cause_count=len(result.causes),
             causes=[CauseSummary.of(cause) for cause in result.causes[:_MAX_CAUSES]],
             baseline=result.baseline,
-            caveats=_caveat_kinds(result),
+            **_common(result, worded),
+        )
+
+
+class DirectionSummary(BaseModel):
+    """`heading` is "all" for the roads round a place."""
+
+    heading: str
+    state: str
+    delay_s: int
+
+
+class ConditionsSummary(Summary):
+    road: str
+    directions: list[DirectionSummary]
+    causes: list[CauseSummary]
+
+    @classmethod
+    def of(cls, result: RoadConditions, worded: Worded) -> Self:
+        now = [direction.causes[0] for direction in result.directions if direction.causes]
+        return cls(
+            road=_bounded(result.road.label, _MAX_LABEL_CHARS),
+            directions=[
+                DirectionSummary(heading=each.heading or "all", state=each.state, delay_s=round(each.delay_s))
+                for each in result.directions
+            ],
+            causes=[CauseSummary.of(cause) for cause in (*now, *result.upcoming[:1])],
+            **_common(result, worded),
         )
 
 
@@ -93,13 +159,11 @@ class OptionSummary(BaseModel):
     drawback: str | None
 
 
-class OptionsSummary(BaseModel):
-    answer: str
+class OptionsSummary(Summary):
     routes: list[OptionSummary]
-    caveats: list[str]
 
     @classmethod
-    def of(cls, result: RouteOptions, sentence: str) -> Self:
+    def of(cls, result: RouteOptions, worded: Worded) -> Self:
         routes = [
             OptionSummary(
                 road=_bounded(option.road.label, _MAX_LABEL_CHARS) if option.road else None,
@@ -108,7 +172,7 @@ class OptionsSummary(BaseModel):
             )
             for option in result.routes
         ]
-        return cls(answer=_bounded(sentence, 2 * _MAX_ANSWER_CHARS), routes=routes, caveats=_caveat_kinds(result))
+        return cls(routes=routes, **_common(result, worded, 2 * _MAX_ANSWER_CHARS))
 
 
 class PlacesSummary(BaseModel):

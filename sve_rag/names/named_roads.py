@@ -62,6 +62,7 @@ _MAX_MAIN_ROAD_RANK = 2
 _BESIDE_TRIP_M = 2000.0
 _CLEARLY_NEARER = 3.0
 _MOSTLY = 0.7
+_POINTS_OF_A_ROUTE = 15
 
 
 def find_road(road_map: RoadMap, name: str, *, loosely: bool = True, near: Near = None) -> NamedRoad | None:
@@ -161,6 +162,8 @@ def _loose_keys(road_map: RoadMap, text: str, key: str) -> list[int]:
 
 def _loose_searches(road_map: RoadMap, text: str, key: str) -> Iterator[list[int]]:
     index = gazetteer(road_map)
+    if text.casefold().startswith("the "):
+        yield _main_roads_ending(road_map, key)
     yield index.completed(key, ROADS)
     for spellings in index.corrections(key):
         yield [found for other in spellings for found in index.exact(other, ROADS) or index.completed(other, ROADS)]
@@ -238,7 +241,8 @@ def _away_m(road_map: RoadMap, road: NamedRoad, trip: Floats) -> float:
 
 def _on_trip(road_map: RoadMap, road: NamedRoad, trip: Floats, text: str) -> NamedRoad:
     """In lower case, "the coast road" describes a road near the trip, and does not name a distant Coast Road."""
-    beside_m = _BESIDE_TRIP_M + gaps_m(trip[:1], trip[-1:]).item() / 2
+    # Where only a few points of the trip are known, it may pass anywhere between them.
+    beside_m = _BESIDE_TRIP_M + gaps_m(trip[:1], trip[-1:]).item() / 2 * (len(trip) < _POINTS_OF_A_ROUTE)
     if _DESCRIBED.fullmatch(text) and (away_m := _away_m(road_map, road, trip)) > beside_m:
         raise unknown(road_map, "road", text, [Offer(road.name, f"{away_m / 1000:.0f} km away")], " near this trip")
     return road if is_numbered(road_map, road) else _beside(road_map, road, trip, beside_m)

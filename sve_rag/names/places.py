@@ -26,6 +26,7 @@ PlaceLike = str | Sequence[float]
 
 _MAX_FROM_TOWN_M = 15_000.0
 _SLACK_M = 300.0
+_ONE_SPOT_M = 300.0
 _CLEARLY_NEARER_NAMESAKE = 2.0
 _CLEARLY_NEARER_OF_SORT = 1.3
 _PULL_OF_MAJOR = 3.0
@@ -44,6 +45,9 @@ def resolve(road_map: RoadMap, place: PlaceLike | Place, near: Near = None) -> P
     if not places:
         offers = reading.places or similar_places(road_map, text.split(",")[0], MAX_CANDIDATES)
         raise unknown(road_map, "place", text, place_offers(road_map, offers), " near this trip" * bool(reading.places))
+    if not is_clear and _are_one_spot(places):
+        words = set(bare_key(text).split())
+        return replace(max(places, key=lambda each: len(words & set(bare_key(each.name or "").split()))), typed=text)
     if not is_clear:
         raise ambiguous(text, place_offers(road_map, places), len(places))
     if len(reading.places) > 1 and not reading.sort:
@@ -79,6 +83,12 @@ def candidates(road_map: RoadMap, query: str, limit: int) -> list[Place]:
         return found
     similar = similar_places(road_map, text.split(",")[0], limit)
     return [*found, *(place for place in similar if not found or place.name != found[0].name)][:limit]
+
+
+def _are_one_spot(places: list[Place]) -> bool:
+    """A terminal's two berths, or a junction's two stops, are one destination to a driver."""
+    points = np.array([place.point for place in places])
+    return len({place.kind for place in places}) == 1 and bool(gaps_m(points, points).max() <= _ONE_SPOT_M)
 
 
 def _checked(road_map: RoadMap, place: Place) -> Place:

@@ -16,7 +16,7 @@ from sve_rag.names.place import Place
 from sve_rag.names.road_shapes import midpoint, road_points, separate_ways
 from sve_rag.names.towns import Town, towns
 from sve_rag.names.typed.spelling import COMPASS_WORDS, STREET_WORDS, name_key
-from sve_rag.names.typed.vocabulary import CENTRE_WORDS, JOINING_WORDS, SORTS, Sort, bare_key
+from sve_rag.names.typed.vocabulary import CENTRE_WORDS, JOINING_WORDS, POSTAL_TOWN, SORTS, Sort, bare_key
 
 _PLACES = ALL_KINDS - {PlaceKind.ROAD, PlaceKind.ADDRESS}
 _LANDMARKS = frozenset({PlaceKind.LANDMARK})
@@ -212,7 +212,9 @@ def _locality(road_map: RoadMap, entries: list[int], is_street: bool) -> list[Pl
 def _in_named_town(road_map: RoadMap, key: str) -> Iterator[Reading]:
     """Read "Rathaus Eppelheim" or "Tesco in Douglas"."""
     for town, rest in towns(road_map).split_off(key):
-        for reading in exact_readings(road_map, rest):
+        # A postal town may lie far from the addresses that name it, and "Harrisburg Hospital" with it.
+        is_postal = gazetteer(road_map).category(town.entries[0]) == POSTAL_TOWN
+        for reading in (each for each in exact_readings(road_map, rest) if not (each.sort and is_postal)):
             held = towns(road_map).holds(town, np.reshape([place.point for place in reading.places], (-1, 2)))
             places = [place for place, is_held in zip(reading.places, held, strict=True) if is_held]
             if places := [place for place in places if place.kind != "town"]:

@@ -68,13 +68,16 @@ def midpoint(road_map: RoadMap, ways: Ints) -> Point:
 
 
 def directed_segments(road_map: RoadMap, road: NamedRoad) -> Ints:
-    """Return the drivable segments, in the road's heading if it has one. A whole run of them decides, not a bend."""
+    """Return the drivable segments, in the road's heading if it has one."""
     segments = road_segments(road_map, road.ways)
     segments = segments[road_map.segments.speed_kph[segments] > 0]
-    if road.heading is None:
-        return segments
+    return headed(road_map, segments, road.heading) if road.heading else segments
+
+
+def headed(road_map: RoadMap, segments: Ints, heading: Heading) -> Ints:
+    """Return the segments that lead one way. A whole run of them decides, not a bend."""
     starts, ends = (end_coordinates(road_map.links, side) for side in (opposite(segments), segments))
-    gain_m = np.column_stack(east_north_m(*starts.T, *ends.T)) @ _COMPASS[road.heading]
+    gain_m = np.column_stack(east_north_m(*starts.T, *ends.T)) @ _COMPASS[heading]
     run = _runs(segments.tolist(), road_map.segments.next_on_road[segments].tolist())
     return segments[np.bincount(run, gain_m, len(segments))[run] > 0]
 

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from sve_rag.bundled import TEMPLATES
 from sve_rag.errors import InputError, TemplateError
 from sve_rag.rendering.gist import Gist, gist
-from sve_rag.rendering.plans import alternative, explanation, options
+from sve_rag.rendering.plans import alternative, conditions, explanation, options
 from sve_rag.rendering.plans.caveats import caveats, warnings
 from sve_rag.rendering.plans.phrases import Plan, joined
 from sve_rag.results.alternatives import RouteOptions, WhyNot
-from sve_rag.results.answers import Answer, Explanation, Folder
+from sve_rag.results.answers import Explanation, Folder, Result
+from sve_rag.results.conditions import RoadConditions
 from sve_rag.text import clean, quoted
 
 if TYPE_CHECKING:
@@ -25,11 +26,12 @@ _QUESTIONS: dict[type, tuple[str, Any]] = {
     Explanation: ("", explanation),
     WhyNot: ("why_not_", alternative),
     RouteOptions: ("options_", options),
+    RoadConditions: ("conditions_", conditions),
 }
 _NAME = re.compile(r"\w[\w-]*")
 
 
-def render(result: Answer, template: str = "brief", language: str = "en", *, folder: Folder | None = None) -> str:
+def render(result: Result, template: str = "brief", language: str = "en", *, folder: Folder | None = None) -> str:
     """Put the answer to any question into words.
 
     `template` is "brief", "detailed", "context", "voice" or one of your own. `language` is a locale such as
@@ -47,7 +49,13 @@ def render(result: Answer, template: str = "brief", language: str = "en", *, fol
     )
 
 
-def plan(result: Answer, chosen: Gist) -> Plan:
+def notes(result: Result, language: str, folder: Folder | None) -> list[str]:
+    """The caveats that the sentence leaves out, in words."""
+    say: Any = environment(language, folder).globals["say"]
+    return [" ".join(say(caveat).split()) for caveat in caveats(result)]
+
+
+def plan(result: Result, chosen: Gist) -> Plan:
     """What is to be said, in no language."""
     planner = _question(result)[1]
     return Plan(
@@ -58,7 +66,7 @@ def plan(result: Answer, chosen: Gist) -> Plan:
     )
 
 
-def _question(result: Answer) -> tuple[str, Any]:
+def _question(result: Result) -> tuple[str, Any]:
     return next(question for kind, question in _QUESTIONS.items() if isinstance(result, kind))
 
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from sve_rag.names.roads import Road
 from sve_rag.results.alternatives import WhyNot
-from sve_rag.results.answers import Answer, Explanation
+from sve_rag.results.answers import Answer, Explanation, Result
 from sve_rag.results.parts import Cause, Detour
 from sve_rag.rules.values import Vehicle
 
@@ -75,7 +75,9 @@ class Gist:
         return self.named[0].cause.road if alone else None
 
 
-def gist(result: Answer) -> Gist:
+def gist(result: Result) -> Gist:
+    if not isinstance(result, Answer):
+        return Gist((), tuple(dated(cause, result.at, located=True) for cause in result.causes))
     mentions = tuple(mention_of(result, cause) for cause in _troubles(result))
     named, preferences = _leading(mentions), tuple(cause for cause in result.causes if cause.kind == "preference")
     said = {mention.cause.label for mention in named}
@@ -139,12 +141,12 @@ def _troubles(result: Answer) -> list[Cause]:
 def mention_of(result: Answer, cause: Cause) -> Mention:
     still_driven = result.route is not None and bool(cause.footprint.names & result.route.footprint.names)
     asked_about = isinstance(result, WhyNot) and result.road.name in cause.footprint.names
-    # To users' templates, which may know no other kinds, a rule is a closure.
-    cause = replace(cause, kind="closure") if cause.rule else cause
     return replace(dated(cause, result.at, located=still_driven or asked_about), vehicle=result.vehicle)
 
 
 def dated(cause: Cause, now: datetime, *, located: bool) -> Mention:
+    # To users' templates, which may know no other kinds, a rule is a closure.
+    cause = replace(cause, kind="closure") if cause.rule else cause
     last_day = cause.until and cause.until - timedelta.resolution
     left, ahead = (
         (day.date() - now.astimezone(day.tzinfo).date()).days if day else None for day in (last_day, cause.since)

@@ -5,6 +5,7 @@ from datetime import datetime
 from os import PathLike
 from typing import Any, Literal, Protocol
 
+from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.places import Place
 from sve_rag.network import RoadNetwork
 from sve_rag.results.parts import Cause, Caveat, Detour, Quicker, RawSve, Route
@@ -27,36 +28,62 @@ class Painter(Protocol):
     ) -> str: ...
 
 
+class Source:
+    """The map that a result came from, which stays behind when the result is pickled."""
+
+    def __init__(self, road_map: RoadMap | None = None) -> None:
+        self.road_map = road_map
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Source, ()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Source":
+        return self
+
+
 @dataclass(frozen=True, kw_only=True)
-class Answer:
-    """`at` is the moment of asking, and `depart` that of leaving. `baseline` says what "usual" means here.
+class Result:
+    """`at` is the moment of asking. `stale_s` is the age of the traffic while a live source is failing."""
 
-    `stale_s` is the age of the traffic while a live source is failing.
-    """
-
-    origin: Place
-    destination: Place
-    route: Route | None
     causes: tuple[Cause, ...] = ()
     stale_s: float | None = None
-    via: tuple[Place, ...] = ()
-    baseline: Baseline = "clear_day"
     caveats: tuple[Caveat, ...] = ()
-    vehicle: Vehicle | None = None
     at: datetime = field(compare=False)
-    depart: datetime = field(compare=False)
+    _source: Source = field(default_factory=Source, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON types, without infinities or geometry."""
         return {
+            "causes": [cause.to_dict() for cause in self.causes],
+            "stale_s": self.stale_s,
+            "caveats": [caveat.to_dict() for caveat in self.caveats],
+        }
+
+
+def map_of(result: Result) -> RoadMap | None:
+    return result._source.road_map
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    """A result about a trip, which leaves at `depart`. `baseline` says what "usual" means here."""
+
+    origin: Place
+    destination: Place
+    route: Route | None
+    via: tuple[Place, ...] = ()
+    baseline: Baseline = "clear_day"
+    vehicle: Vehicle | None = None
+    depart: datetime = field(compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
             "origin": self.origin.to_dict(),
             "destination": self.destination.to_dict(),
-            "causes": [cause.to_dict() for cause in self.causes],
             "route": self.route and self.route.to_dict(),
-            "stale_s": self.stale_s,
+            **super().to_dict(),
             "via": [stop.to_dict() for stop in self.via],
             "baseline": self.baseline,
-            "caveats": [caveat.to_dict() for caveat in self.caveats],
             "vehicle": self.vehicle and self.vehicle.to_dict(),
         }
 

@@ -91,7 +91,7 @@ def test_the_generated_definitions_are_current():
 def test_schemas_are_flat(api):
     text = json.dumps(tool_definitions(api))
     assert [keyword for keyword in ("$ref", "anyOf", "prefixItems", '"default"') if keyword in text] == []
-    assert text.count('"additionalProperties": false') == 4
+    assert text.count('"additionalProperties": false') == 5
 
 
 def test_the_drivers_habit_stops_and_departure_reach_the_answer(run):

@@ -47,7 +47,13 @@ def over_http(arguments, **environment):
 
 async def converse(client):
     tools = (await client.list_tools()).tools
-    assert [tool.name for tool in tools] == ["explain_route", "why_not_road", "find_place", "route_options"]
+    assert [tool.name for tool in tools] == [
+        "explain_route",
+        "why_not_road",
+        "find_place",
+        "road_conditions",
+        "route_options",
+    ]
     assert all(tool.annotations.read_only_hint for tool in tools)
     heard = set()
     async with asyncio.timeout(180):

@@ -1,12 +1,18 @@
 """The reasons that a map knows. Each map has a short way by Mill Road and a long one by Ridge Road."""
 
+import json
 from functools import cache
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from sve_rag import RoadNetwork, Traffic, Vehicle, render, retrieve, why_not
+from sve_rag.batch import explain_batch
+from sve_rag.cli import app
 from sve_rag.errors import InputError, TrafficWarning
+from sve_rag.llm import run_tool
+from sve_rag.rules.values import read_vehicle
 
 FAULTS = Path(__file__).parent / "faults"
 TRIP = (47, 8.9947254), (47, 9.0448343)
@@ -64,7 +70,11 @@ def test_an_outside_route_goes_round_a_rule_or_breaks_it(name):
     assert short.off_map_m < 1
     assert [each.cause.rule for each in short.caveats if each.kind == "breaks_rule"] == [long.causes[0].rule]
     for result in (long, short):
-        assert all(render(result, each, "de") for each in ("detailed", "context", "voice"))
+        assert all(
+            render(result, each, language)
+            for each in ("detailed", "context", "voice")
+            for language in ("de", "es", "fr")
+        )
         assert "<svg" in result.to_html()
 
 
@@ -185,3 +195,34 @@ def test_a_ban_on_the_way_to_a_road_makes_it_slower_and_not_closed(sketch):
     answer = why_not(place.network, *place.line("st"), "de Road")
     assert (answer.verdict, answer.drawback.kind) == ("slower", "rule")
     assert "slower, even on a clear day: the left turn from ac Road into cd Road is not allowed" in render(answer)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("height_m=3.8,weight_t=12,goods", Vehicle(height_m=3.8, weight_t=12, goods=True)),
+        ("Height = 3,8; top speed=80; goods=no", Vehicle(height_m=3.8, top_speed_kph=80)),
+        ("car", None),
+    ],
+)
+def test_a_vehicle_as_text(text, expected):
+    assert read_vehicle(text) == expected
+
+
+@pytest.mark.parametrize("text", ["height", "height=12ft", "colour=red", "goods=perhaps"])
+def test_a_bad_vehicle_is_refused(text):
+    with pytest.raises(InputError, match="vehicle"):
+        read_vehicle(text)
+
+
+def test_a_vehicle_in_tools_commands_and_batch_files(tmp_path):
+    network, ends = case("truck-limit")[0], [f"{lat},{lon}" for lat, lon in TRIP]
+    arguments = {"origin": ends[0], "destination": ends[1], "vehicle_height_m": 3.8, "vehicle_weight_t": 0}
+    assert run_tool("explain_route", arguments, network).summary["causes"][0]["reason"] == "size height"
+    command = ["--map", str(FAULTS / "truck-limit" / "map.osm"), "--from", ends[0], "--to", ends[1]]
+    assert "At 12 t" in CliRunner().invoke(app, ["explain", *command, "--vehicle", "weight_t=12"]).output
+    rows = [f'"{ends[0]}","{ends[1]}",{rest}' for rest in ("Van 12,", "weight=12,", "Van 12,3.8", ",tall")]
+    (tmp_path / "trips.csv").write_text("\n".join(["from,to,vehicle,height_m", *rows]))
+    explain_batch(network, tmp_path / "trips.csv", tmp_path / "out.jsonl", workers=1)
+    found = [json.loads(line)["status"] for line in (tmp_path / "out.jsonl").read_text().splitlines()]
+    assert found == ["usual", "diverted", "diverted", "error"]

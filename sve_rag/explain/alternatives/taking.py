@@ -1,6 +1,8 @@
 """The road that `why_not` is asked about: which one is meant, what it is to take it, and where a route does."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.typed.points import MAX_SNAP_M
 from sve_rag.names.typed.spelling import name_key
 from sve_rag.results.alternatives import Stretch
+from sve_rag.results.parts import Cause
 from sve_rag.routing.costs import Path
 from sve_rag.routing.trip import anchors
 from sve_rag.routing.via import Wanted
@@ -32,6 +35,7 @@ _ROAD_SHARE = 0.5
 _WHOLE_SHARE = 0.9
 _TOUCHED_M = 1e-3
 _MAX_JOIN_M = 150.0
+_MAX_NEAR_M = 600.0
 _PASSING_M = {"town": 600.0, "district": 300.0}
 _PASSING_OTHER_M = 60.0
 _MAX_DEAD_END_JUNCTIONS = 200
@@ -44,9 +48,16 @@ class Asked(NamedTuple):
     segments: Ints
     is_place: bool = False
     barred: Ints = np.empty(0, np.int32)
+    named: NamedRoad | None = None
+    place: Place | None = None
+
+    def as_asked(self, cause: Cause) -> Cause:
+        """One who asks about the Sunset Highway may not know that it is US 26."""
+        is_same = cause.road.kind == self.road.kind == "road" and self.road.name in cause.footprint.names
+        return replace(cause, road=self.road) if is_same else cause
 
 
-def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats) -> Asked:
+def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats | None) -> Asked:
     """An exact name wins over a loose one, and then a road over a place. Of namesakes, those `near` are meant."""
     if isinstance(asked, str) and (named := find_road(road_map, asked, loosely=False, near=near)):
         return _road(road_map, named)
@@ -63,6 +74,11 @@ def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats) -> Ask
         if isinstance(asked, str) and (named := find_road(road_map, asked, near=near)):
             return _road(road_map, named)
         raise
+    # Stops and buildings are often named after the road that is meant.
+    if isinstance(asked, str) and place.kind != "road" and asked.casefold() != (place.name or "").casefold():
+        with suppress(PlaceError):
+            if (named := find_road(road_map, asked, near=near)) and place.kind not in _PASSING_M:
+                return _road(road_map, named)
     names = (str(asked), place.name or "") if place.kind == "road" else ()
     if named := next(filter(None, (find_road(road_map, name, near=near) for name in names)), None):
         return _road(road_map, named)
@@ -89,7 +105,9 @@ def stretch(road_map: RoadMap, path: Path, road: Wanted) -> Stretch:
     spans = path.spans.select(is_among(path.spans.segment, road.segments))
     points = shapes(road_map.links, spans)[0]
     is_whole = _diameter_m(points) >= _WHOLE_SHARE * _extent_m(road_map, road.segments)
-    return Stretch(round(driven_m(path, road), 1), *namer(road_map).extent(spans.segment), is_whole)
+    start, end = namer(road_map).extent(spans.segment)
+    length_m = round(driven_m(path, road), 1)
+    return Stretch(length_m, start if end or length_m <= _MAX_NEAR_M else None, end, is_whole)
 
 
 def runs_against(road_map: RoadMap, segments: Ints, start: Place, end: Place) -> bool:
@@ -131,15 +149,15 @@ def _road(road_map: RoadMap, named: NamedRoad) -> Asked:
     main = road_map.ways.traits[road_map.links.way[link_of(segments)]] & int(Trait.RAMP) == 0
     segments = segments[main] if main.any() and road.kind == "road" else segments
     pieces = _barred_near(road_map, named.name, end_coordinates(road_map.links, both_ways(link_of(segments))))
-    return Asked(road, segments, barred=_barred(road_map, np.union1d(link_of(segments), pieces)))
+    return Asked(road, segments, barred=_barred(road_map, np.union1d(link_of(segments), pieces)), named=named)
 
 
-def _barred_road(road_map: RoadMap, name: str, near: Floats) -> Asked | None:
+def _barred_road(road_map: RoadMap, name: str, near: Floats | None) -> Asked | None:
     """The road of this name, of those that no car may drive, that is nearest to the trip."""
     points = end_coordinates(road_map.links, both_ways(road_links(road_map, barred_ways(road_map, [name]))))
     if not len(points):
         return None
-    nearest = points[[_apart_m(points, near).argmin()]]
+    nearest = points[[0 if near is None else int(_apart_m(points, near).argmin())]]
     segments = both_ways(_barred_near(road_map, name, nearest))
     runs = namer(road_map).runs(spans := Spans.whole(road_map.links, segments))
     return Asked(_called(runs, name) or namer(road_map).describe(spans, runs), segments[:0], barred=segments)
@@ -182,7 +200,7 @@ def _place(road_map: RoadMap, place: Place) -> Asked:
             return Asked(Road("bridge", place.name), _drivable(road_map, np.array(carried, np.int32)))
     spans = Spans.whole(road_map.links, nearest[:1])
     road = Road("road", place.name) if place.name else names.describe(spans, names.runs(spans))
-    return Asked(road, _drivable(road_map, links), is_place=True)
+    return Asked(road, _drivable(road_map, links), is_place=True, place=place)
 
 
 def _drivable(road_map: RoadMap, links: Ints) -> Ints:

@@ -16,8 +16,8 @@ from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, apart, clear_
 from sve_rag.explain.alternatives.forbidden import forbidden
 from sve_rag.explain.alternatives.taking import Asked, driven_m, find_asked, is_dead_end, runs_against, stretch, wanted
 from sve_rag.explain.describing import all_caveats, name_causes, name_route, query_fields, rule_cause
-from sve_rag.explain.findings import Finding, delays_on, find_cut
-from sve_rag.graph.geometry import Spans, end_coordinates
+from sve_rag.explain.findings import Finding, delays_along, find_cut
+from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.ids import link_of
 from sve_rag.names.places import Place, PlaceLike
 from sve_rag.network import RoadNetwork
@@ -127,7 +127,7 @@ class _Question:
         own, other = forbidden(self.query, self.asked, self.usual, lawful)
         if not (rules := [*own, *other]):
             return None
-        causes = tuple(self._as_asked(rule_cause(self.query, located)) for located in rules[:_MAX_RULES])
+        causes = tuple(self.asked.as_asked(rule_cause(self.query, located)) for located in rules[:_MAX_RULES])
         if clear and lawful and not own:
             answer = self._by_the_way_meant(answer, clear)
             return replace(answer, causes=causes, drawback=Drawback("rule")) if answer.verdict == "slower" else answer
@@ -139,8 +139,7 @@ class _Question:
     def _troubles(self) -> list[Finding]:
         """The road's closures and notable delays, where today's route does not drive it."""
         segments = self.asked.segments[~is_among(self.asked.segments, self.today.spans.segment)]
-        road = self.trip.measure(self.query.costs, Spans.whole(self.road_map.links, segments))
-        return [finding for finding in delays_on(self.road_map, self.query.costs, road, 0) if finding.notable]
+        return delays_along(self.road_map, self.query.costs, segments)
 
     def _winner(self) -> Path | None:
         """The route that would be today's if the road were clear, where that is another, in the real traffic."""
@@ -198,8 +197,9 @@ class _Question:
 
         # Traffic counts by what it adds to the road's usual handicap, or by the jams that the route would meet.
         extra_ms = meant.now_ms - self.today.now_ms
-        traffic_ms = max(extra_ms - clear_extra_ms, sum(finding.delay_ms for finding in met if finding.notable))
-        if extra_ms - clear_extra_ms >= _NOTICED_MS:
+        jams_ms = sum(finding.delay_ms for finding in met if finding.notable)
+        traffic_ms = max(extra_ms - clear_extra_ms, jams_ms)
+        if traffic_ms >= _NOTICED_MS and jams_ms < traffic_ms / 2:
             shunned = clear._replace(delay_ms=np.where(apart(clear, meant), clear.delay_ms, 0))
             met += [finding for finding in delays_apart(self.query, shunned, self.today) if finding.notable]
         if met and traffic_ms >= max(_NOTICED_MS, TRAFFIC_SHARE * extra_ms):
@@ -222,13 +222,7 @@ class _Question:
 
     def _named(self, findings: list[Finding]) -> tuple[Cause, ...]:
         usually = [finding._replace(on_usual_route=_meets(self.usual, finding.met.segment)) for finding in findings]
-        return tuple(map(self._as_asked, name_causes(self.query.snapshot, usually)))
-
-    def _as_asked(self, cause: Cause) -> Cause:
-        """One who asks about the Sunset Highway may not know that it is US 26."""
-        road = self.asked.road
-        is_same = cause.road.kind == road.kind == "road" and road.name in cause.footprint.names
-        return replace(cause, road=road) if is_same else cause
+        return tuple(map(self.asked.as_asked, name_causes(self.query.snapshot, usually)))
 
 
 def _closed(answer: WhyNot, causes: tuple[Cause, ...]) -> WhyNot:

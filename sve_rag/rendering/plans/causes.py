@@ -43,12 +43,12 @@ def troubles(mentions: Sequence[Mention]) -> Phrase:
     return joined("both", first, *rest)
 
 
-def is_closed(mention: Mention) -> Phrase:
+def is_closed(mention: Mention, where: Phrase | None = None) -> Phrase:
     cause = mention.cause
     if cause.rule:
         return rule_clause(cause, mention.vehicle, until(mention))
     case = "will_close" if cause.since else "closed_with_story" if has_story(cause) else "closed"
-    slots = {"where": nearby(mention), "why": _why(cause), "since": since(mention), "until": until(mention)}
+    slots = {"where": where or nearby(mention), "why": _why(cause), "since": since(mention), "until": until(mention)}
     return Phrase(case, it=cause.road, **slots)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sve_rag.rendering.plans.phrases import Phrase
 from sve_rag.rendering.plans.rules import rule_clause
 from sve_rag.results.alternatives import WhyNot
-from sve_rag.results.answers import Answer
+from sve_rag.results.answers import Answer, Result
 from sve_rag.results.parts import Caveat
 
 _MAX_WARNINGS = 2
@@ -14,30 +14,32 @@ _DAY_S = 86_400
 _ORDER = ("inexact_place", "map_edge", "unplaced", "unread_rule", "off_map", "stale", "moved", "no_traffic")
 
 
-def caveats(result: Answer) -> Iterator[Phrase]:
+def caveats(result: Result) -> Iterator[Phrase]:
     """Those that the headline leaves out."""
     return (_caveat(each) for each in _unsaid(result) if each not in _spoken(result))
 
 
-def warnings(result: Answer) -> list[Phrase]:
+def warnings(result: Result) -> list[Phrase]:
     return [_caveat(each) for each in _spoken(result)]
 
 
-def _unsaid(result: Answer) -> list[Caveat]:
+def _unsaid(result: Result) -> list[Caveat]:
     """The first rule that a route breaks is the sentence itself."""
     first = next((each for each in result.caveats if each.kind == "breaks_rule"), None)
     return [each for each in result.caveats if each is not first]
 
 
-def _spoken(result: Answer) -> list[Caveat]:
+def _spoken(result: Result) -> list[Caveat]:
     """The caveats that could change the sentence's meaning."""
     spoken = [each for each in result.caveats if each.matters and each.kind in _ORDER]
     spoken = [each for each in spoken if each.kind != "no_traffic" or _is_all_clear(result)]
     return sorted(spoken, key=lambda each: _ORDER.index(each.kind))[:_MAX_WARNINGS]
 
 
-def _is_all_clear(result: Answer) -> bool:
+def _is_all_clear(result: Result) -> bool:
     """Whether the sentence would be taken to say that there is no trouble on the roads."""
+    if not isinstance(result, Answer):
+        return False
     if isinstance(result, WhyNot):
         return result.verdict == "slower" and not result.causes
     is_broken = any(each.kind == "breaks_rule" for each in result.caveats)

@@ -1,0 +1,93 @@
+"""The plan for "what is the traffic on that road?"."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sve_rag.rendering.gist import Gist, Mention, dated
+from sve_rag.rendering.plans.causes import MAX_ITEMS, amount, is_closed, item, others, since, trouble, troubles
+from sve_rag.rendering.plans.phrases import Line, Phrase, joined
+from sve_rag.results.conditions import Direction, RoadConditions
+from sve_rag.results.parts import Cause
+
+_AS_USUAL_SHARE = 0.75
+_ALIKE_SHARE = 0.8
+
+
+def headline(result: RoadConditions, gist: Gist, length: str) -> Phrase:
+    first, *rest = result.directions
+    if rest and _are_alike(first, rest[0]):
+        return joined("clauses", _state(result, first, is_shared=True), _next(result))
+    return joined("clauses", *(_state(result, each) for each in (first, *rest)), _next(result))
+
+
+def details(result: RoadConditions, gist: Gist) -> Iterator[Line]:
+    now = [cause for cause in result.causes if not cause.since]
+    for cause in (*now[:MAX_ITEMS], *result.upcoming[:MAX_ITEMS]):
+        yield Line(_will(result, cause) if cause.since and cause.delay_s else item(_mention(result, cause)), True)
+
+
+def _are_alike(one: Direction, other: Direction) -> bool:
+    if one.state != other.state or other.delay_s < _ALIKE_SHARE * one.delay_s:
+        return False
+    return not one.causes or _is_twin(one.causes[0], other.causes[0])
+
+
+def _is_twin(one: Cause, other: Cause) -> bool:
+    """Whether two causes tell one story, of one spot or of the whole road."""
+    story, other_story = ((each.road, each.kind, each.reason, each.since, each.until) for each in (one, other))
+    shared_ends = {one.start, one.end} & {other.start, other.end} - {None}
+    return story == other_story and bool(one.overlaps(other) or shared_ends or not (one.start or other.start))
+
+
+def _state(result: RoadConditions, direction: Direction, is_shared: bool = False) -> Phrase:
+    if direction.state == "not_for_cars":
+        return Phrase("rule_access", it=result.road)
+    heading = Phrase("bound", heading=direction.heading) if direction.heading and not is_shared else None
+    where = Phrase("around" if result.is_place else "on_road", it=result.road, heading=heading)
+    where = heading if heading and direction is not result.directions[0] else where
+    if not direction.causes:
+        return Phrase(direction.state, where=where)
+    worst, rest = _mention(result, direction.causes[0]), direction.causes[1:]
+    more = Phrase("as_well", others=others(rest)) if rest else None
+    if direction.state == "closed":
+        return joined("clauses", is_closed(worst, _spot(worst, None if result.is_place else heading)), more)
+    if result.is_place:
+        time = amount(worst.cause.delay_s or 0.0, worst.cause.assumed)
+        return joined("clauses", Phrase("expect", time=time, where=where, why=troubles([worst])), more)
+    is_usual = (direction.typical_delay_s or 0.0) >= _AS_USUAL_SHARE * direction.delay_s
+    return Phrase(
+        "expect",
+        time=amount(direction.delay_s, any(cause.assumed for cause in direction.causes)),
+        where=joined("beside", where, Phrase("each_way") if is_shared else None),
+        why=_why(result, worst, rest),
+        usual=Phrase("as_ever") if is_usual else None,
+    )
+
+
+def _why(result: RoadConditions, worst: Mention, rest: Sequence[Cause]) -> Phrase:
+    here = Phrase("trouble_there", trouble=trouble(worst.cause), where=_spot(worst))
+    first = here if worst.cause.label == result.road.label else troubles([worst])
+    return Phrase("and_others", troubles=first, others=others(rest)) if rest else first
+
+
+def _spot(mention: Mention, heading: Phrase | None = None) -> Phrase | None:
+    if not mention.located:
+        return heading
+    extent = Phrase("on_stretch", stretch=mention.cause)
+    return joined("beside", heading, extent) if heading else extent
+
+
+def _next(result: RoadConditions) -> Phrase | None:
+    return _will(result, result.upcoming[0]) if result.upcoming else None
+
+
+def _will(result: RoadConditions, cause: Cause) -> Phrase:
+    is_shared = result.is_place or any(each is not cause and _is_twin(cause, each) for each in result.upcoming)
+    heading, mention = None if is_shared else Phrase("bound", heading=cause.heading), _mention(result, cause)
+    if cause.delay_s is None:
+        return is_closed(replace(mention, cause=replace(mention.cause, rule=None)), _spot(mention, heading))
+    return Phrase("will_be_slow", why=joined("beside", troubles([mention]), heading), since=since(mention))
+
+
+def _mention(result: RoadConditions, cause: Cause) -> Mention:
+    return dated(cause, result.at, located=True)

@@ -1,0 +1,47 @@
+"""What `road_conditions` returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sve_rag.names.naming import Heading
+from sve_rag.names.roads import Road
+from sve_rag.results.answers import Result
+from sve_rag.results.parts import Cause
+
+State = Literal["closed", "delayed", "flowing", "no_delay_reported", "no_data", "not_for_cars"]
+
+
+@dataclass(frozen=True)
+class Direction:
+    """One direction of a road, or without a `heading` all the roads round a place. `causes` hold now, worst first.
+
+    It is "flowing" if most of it is measured, and has "no_delay_reported" if only a list of incidents covers it.
+    `delay_s` is the total of its notable delays, and `typical_delay_s` the delay that is normal there, if known.
+    """
+
+    heading: Heading | None
+    state: State
+    delay_s: float = 0.0
+    typical_delay_s: float | None = None
+    causes: tuple[Cause, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"causes": [cause.to_dict() for cause in self.causes]}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadConditions(Result):
+    """The traffic on a `road`, which may stand for a place. `causes` are those now, then those to come."""
+
+    road: Road
+    is_place: bool
+    directions: tuple[Direction, ...]
+
+    @property
+    def upcoming(self) -> tuple[Cause, ...]:
+        """What starts later, soonest first."""
+        return tuple(cause for cause in self.causes if cause.since)
+
+    def to_dict(self) -> dict[str, Any]:
+        directions = [direction.to_dict() for direction in self.directions]
+        return {"road": self.road.label, "is_place": self.is_place, "directions": directions} | super().to_dict()
