@@ -8,7 +8,18 @@ from typing import Literal
 
 from sve_rag.errors import InputError
 from sve_rag.evidence.facts import Facts, Keys, facts_of
-from sve_rag.evidence.reading import ADVICE, CLAUSE_END, CLOSED, DENIAL, SLOW, Named, amounts_in, clocks_in, roads_in
+from sve_rag.evidence.reading import (
+    ADVICE,
+    ALL_CLEAR,
+    CLAUSE_END,
+    CLOSED,
+    DENIAL,
+    SLOW,
+    Named,
+    amounts_in,
+    clocks_in,
+    roads_in,
+)
 from sve_rag.names.gazetteer import ROADS, gazetteer
 from sve_rag.names.typed.spelling import COMPASS_WORDS
 from sve_rag.network import RoadNetwork, road_map_of
@@ -29,9 +40,11 @@ _LEADS_TO = re.compile(r"(?i)^\W*(\(.*\) )?(on|of|in|at|auf|im|an|am|en|del?|sur
 
 @dataclass(frozen=True)
 class Claim:
-    """A "road" or "time" that is not in the result, a "closure" or "delay" where it has none, or wrong "advice"."""
+    """A "road" or "time" that the result lacks, a "closure" or "delay" where it has none, "advice" for another route,
+    or an "all_clear" though it has causes.
+    """
 
-    kind: Literal["road", "time", "closure", "delay", "advice"]
+    kind: Literal["road", "time", "closure", "delay", "advice", "all_clear"]
     text: str
 
     def __str__(self) -> str:
@@ -64,9 +77,11 @@ def check_answer(text: str, result: Result, *, network: RoadNetwork | None = Non
 
 def _in_clause(text: str, rest: str, clause: slice, roads: list[Named], facts: Facts) -> Iterator[Claim]:
     """`rest` is the text without its names, so that "Mill Close" or "No Man's Lane" claims nothing."""
+    said = text[clause].strip(" ,.;:!?\n")
+    if facts.has_causes and ALL_CLEAR.search(rest[clause]):
+        yield Claim("all_clear", said)
     if DENIAL.search(rest[clause]):
         return
-    said = text[clause].strip(" ,.;:!?\n")
     for found in CLOSED.finditer(rest, clause.start, clause.stop):
         road = _subject(rest, found, roads)
         if not facts.has_closure or (road and not _is_among(road, facts.closed)):

@@ -25,6 +25,7 @@ class Facts(NamedTuple):
     delayed: Keys
     advised: Keys | None
     has_closure: bool
+    has_causes: bool
     amounts_s: list[float]
     moments: list[datetime]
 
@@ -43,6 +44,7 @@ def facts_of(result: Result) -> Facts:
         delayed=_keys(cause for cause in causes if cause.kind != "preference"),
         advised=_advised(result),
         has_closure=bool(closures or unplaced or is_barred),
+        has_causes=bool(result.causes),
         amounts_s=_amounts_s(result, parts, routes),
         moments=_moments(result, causes),
     )

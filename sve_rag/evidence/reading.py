@@ -18,6 +18,10 @@ ADVICE = re.compile(
     r"(?i)\b(take|use|stay on|nehmen Sie|bleiben Sie auf|tome|siga por|prenez|restez sur)"
     r"( (the|stattdessen|daher|die|den|das|der|dem|el|la|le|plutôt|donc))* (l['’])?$"
 )
+ALL_CLEAR = re.compile(
+    r"(?i)^\W*(there (is|are) )?no (known )?(delays?|closures?|problems?|traffic)( has| have)?"
+    r"( changed (the|your) route)?( today)?\W*$|\b(nothing has changed|route (has not changed|is unchanged))\b"
+)
 DENIAL = re.compile(r"(?i)\b(no|not|never|if|whether|would|nicht|kein\w*|sin|pas|aucune?)\b|n['’]t\b")
 
 _WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)?")

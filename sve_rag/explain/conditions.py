@@ -57,7 +57,7 @@ def road_conditions(
         road=asked.road,
         is_place=asked.is_place,
         directions=tuple(directions) or (Direction(None, "not_for_cars"),),
-        causes=(*now, *_upcoming(snapshot, asked, parts)),
+        causes=_without_repeats([*now, *_upcoming(snapshot, asked, parts)]),
         caveats=(
             *(Caveat("inexact_place", asked.is_place, name=name, typed=typed) for typed, name in inexact),
             *traffic_caveats(plain, [links], at, at),
@@ -66,6 +66,12 @@ def road_conditions(
         stale_s=plain.stale_s,
         _source=Source(road_map),
     )
+
+
+def _without_repeats(causes: list[Cause]) -> tuple[Cause, ...]:
+    """A rule that comes round every day is told once."""
+    first = {(cause.rule, cause.heading): cause.since for cause in reversed(causes)}
+    return tuple(cause for cause in causes if not cause.rule or first[cause.rule, cause.heading] == cause.since)
 
 
 def _parts(road_map: RoadMap, asked: Asked) -> Iterator[tuple[Heading | None, Ints]]:

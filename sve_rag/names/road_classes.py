@@ -16,6 +16,7 @@ from sve_rag.graph.signs import Signs
 from sve_rag.names.nearness import gaps_m, stands_out
 from sve_rag.names.refusals import Offer, ambiguous
 from sve_rag.names.road_shapes import NamedRoad, road_of, road_segments, separate_ways, way_lengths_m
+from sve_rag.names.roads import names_a_structure
 from sve_rag.names.typed.vocabulary import RoadClass
 
 TRAITS = {"tolls": Trait.TOLL, "motorways": Trait.MOTORWAY, "ferries": Trait.FERRY, "unpaved": Trait.UNPAVED}
@@ -93,8 +94,9 @@ def _roads(road_map: RoadMap, road_class: RoadClass, ways: Ints) -> list[NamedRo
     for way, index in zip(ways.tolist(), road_map.ways.signs[ways].tolist(), strict=True):
         signs = road_map.signs_at(index)
         carrier = next(iter(signs.refs), signs.name)
-        if structure and signs.structure_name:
-            named.setdefault((whole_name(signs.structure_name), True), []).append(way)
+        own_name = whole_name(signs.structure_name or signs.name or "")
+        if structure and (signs.structure_name or names_a_structure(own_name)):
+            named.setdefault((own_name, True), []).append(way)
         elif carrier or road_class == "ferries":
             named.setdefault((f"{carrier} {structure}" if structure else carrier or "ferry", False), []).append(way)
     roads = []

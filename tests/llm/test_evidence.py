@@ -24,6 +24,7 @@ def trip(demo_network, demo_traffic):
         ("Don't take SR 520 today.", []),
         ("Due to heavy traffic on I-90, take SR 520 instead.", ["delay", "advice"]),
         ("SR 520 is closed.", ["closure"]),
+        ("No known delay has changed the route.", ["all_clear"]),
         ("Try SR 522.", ["road"]),
         ("It goes by Larkspur Avenue.", ["road"]),
         ("It takes 3 hours, until 9:40 pm.", ["time", "time"]),

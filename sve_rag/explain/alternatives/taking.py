@@ -1,7 +1,6 @@
 """The road that `why_not` is asked about: which one is meant, what it is to take it, and where a route does."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from sve_rag.names.places import Place, PlaceLike, resolve
 from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.typed.points import MAX_SNAP_M
 from sve_rag.names.typed.spelling import name_key
+from sve_rag.names.typed.vocabulary import SORTS, bare_key
 from sve_rag.results.alternatives import Stretch
 from sve_rag.results.parts import Cause
 from sve_rag.routing.costs import Path
@@ -75,10 +75,10 @@ def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats | None)
             return _road(road_map, named)
         raise
     # Stops and buildings are often named after the road that is meant.
-    if isinstance(asked, str) and place.kind != "road" and asked.casefold() != (place.name or "").casefold():
-        with suppress(PlaceError):
-            if (named := find_road(road_map, asked, near=near)) and place.kind not in _PASSING_M:
-                return _road(road_map, named)
+    is_loose = isinstance(asked, str) and asked.casefold() != (place.name or "").casefold()
+    may_be_road = is_loose and place.kind not in ("road", "point", *_PASSING_M) and bare_key(str(asked)) not in SORTS
+    if may_be_road and (named := find_road(road_map, str(asked), near=near)):
+        return _road(road_map, named)
     names = (str(asked), place.name or "") if place.kind == "road" else ()
     if named := next(filter(None, (find_road(road_map, name, near=near) for name in names)), None):
         return _road(road_map, named)

@@ -21,9 +21,15 @@ def headline(result: RoadConditions, gist: Gist, length: str) -> Phrase:
 
 
 def details(result: RoadConditions, gist: Gist) -> Iterator[Line]:
-    now = [cause for cause in result.causes if not cause.since]
-    for cause in (*now[:MAX_ITEMS], *result.upcoming[:MAX_ITEMS]):
-        yield Line(_will(result, cause) if cause.since and cause.delay_s else item(_mention(result, cause)), True)
+    # A rule's words have no direction.
+    told = [
+        one
+        for n, one in enumerate(result.causes)
+        if not (one.rule and any(_is_twin(one, c) for c in result.causes[:n]))
+    ]
+    for cause in [each for each in told if not each.since][:MAX_ITEMS]:
+        yield Line(item(_mention(result, cause)), True)
+    yield from (Line(_will(result, cause, is_listed=True), True) for cause in [c for c in told if c.since][:MAX_ITEMS])
 
 
 def _are_alike(one: Direction, other: Direction) -> bool:
@@ -81,8 +87,9 @@ def _next(result: RoadConditions) -> Phrase | None:
     return _will(result, result.upcoming[0]) if result.upcoming else None
 
 
-def _will(result: RoadConditions, cause: Cause) -> Phrase:
-    is_shared = result.is_place or any(each is not cause and _is_twin(cause, each) for each in result.upcoming)
+def _will(result: RoadConditions, cause: Cause, is_listed: bool = False) -> Phrase:
+    has_twin = any(each is not cause and _is_twin(cause, each) for each in result.upcoming)
+    is_shared = result.is_place or (has_twin and (not is_listed or cause.rule))
     heading, mention = None if is_shared else Phrase("bound", heading=cause.heading), _mention(result, cause)
     if cause.delay_s is None:
         return is_closed(replace(mention, cause=replace(mention.cause, rule=None)), _spot(mention, heading))
