@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
-    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    compiled = numba.njit(**{"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})(function)
     # Where no folder can be written, as in a read-only container, each process compiles for itself.
     with suppress(RuntimeError):
         compiled.enable_caching()
@@ -45,14 +45,26 @@ def leaf_kernel(function: Function) -> Function:
     return kernel(function, _nrt=False)
 
 
+def jitable(function: Function, **options: bool) -> Function:
+    """A plain function that kernels may call too. It compiles sooner than a kernel, since Python runs it as it is."""
+    return cast(Function, register_jitable(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A part of other kernels that allocates nothing."""
+    return jitable(function, _nrt=False)
+
+
 def inline_kernel(function: Function) -> Function:
-    """A small leaf kernel for hot loops. A call would copy every array's descriptor in its tuples of arrays."""
-    return kernel(function, _nrt=False, forceinline=True)
+    """A small inner kernel for hot loops. A call would copy every array's descriptor in its tuples of arrays."""
+    return jitable(function, _nrt=False, forceinline=True)
 
 
-def jitable(function: Function) -> Function:
-    """A plain function that kernels may call too."""
-    return cast(Function, register_jitable(error_model="numpy")(function))
+def compile_for(function: Any, *arguments: Any) -> Any:
+    """Compile a kernel for arguments like these, or for these types, without running it. Return its result's type."""
+    types = tuple(each if isinstance(each, numba.types.Type) else numba.typeof(each) for each in arguments)
+    function.compile(types)
+    return function.overloads[types].signature.return_type
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -95,18 +107,26 @@ def _slot(table: Ints, bits: int, wanted: int) -> int:
     return slot
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    given = False
+class _FirstCompile(event.Listener):  # type: ignore[misc]
+    def __init__(self, act: Callable[[], object]) -> None:
+        self._act: Callable[[], object] | None = act
 
     def on_start(self, compiling: Any) -> None:
-        if not self.given and compiling.data["dispatcher"].py_func.__module__.startswith("sve_rag"):
-            self.given = True
-            logging.getLogger("sve_rag").warning(
-                "sve_rag is compiling its kernels for this machine: up to a minute, once. They are then cached."
-            )
+        if self._act and compiling.data["dispatcher"].py_func.__module__.startswith("sve_rag"):
+            act, self._act = self._act, None
+            act()
 
     def on_end(self, compiling: Any) -> None:
-        """Numba requires the method; the notice needs only the start."""
+        """Numba requires the method; only the start matters here."""
 
 
-event.register("numba:compile", _CompileNotice())
+def on_first_compile(act: Callable[[], object]) -> None:
+    """Act once, if this process finds that a kernel is not cached."""
+    event.register("numba:compile", _FirstCompile(act))
+
+
+on_first_compile(
+    lambda: logging.getLogger("sve_rag").warning(
+        "sve_rag is compiling its kernels for this machine: up to a minute, once. They are then cached."
+    )
+)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from sve_rag.graph.road_map import Bounds, RoadMap
 from sve_rag.names import places
 from sve_rag.names.named_roads import MAX_CANDIDATES
 
-PROFILE_VERSION = 3
+PROFILE_VERSION = 4
 """Raise this when the same extract would build a different network, so that caches are rebuilt."""
 
 
@@ -102,4 +103,6 @@ def road_map_of(network: RoadNetwork) -> RoadMap:
 
 def find_places(network: RoadNetwork, query: str, limit: int = MAX_CANDIDATES) -> list[places.Place]:
     """Return the places that `query` means, or else those with similar names. `str()` of each is a valid place."""
+    if not isinstance(query, str) or not isinstance(limit, Integral):
+        raise InputError("find_places takes a text to look up, and a whole number as its limit.")
     return places.candidates(road_map_of(network), query, limit)

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from sve_rag.batch.job import Job, Record, Style, explain_trips
 from sve_rag.batch.output import Csv, JsonLines, take_up
+from sve_rag.batch.settings import check_settings, note_settings
 from sve_rag.batch.trips import TripRow, read_trips
 from sve_rag.batch.workers import on_dask, on_processes
 from sve_rag.errors import InputError
@@ -45,6 +46,7 @@ def explain_batch(
     *,
     resume: bool = False,
     overwrite: bool = False,
+    mix: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     template: str = "brief",
@@ -56,7 +58,7 @@ def explain_batch(
 
     `output` is CSV if it is named so, and otherwise JSON Lines; None is standard output. `workers` defaults to
     all cores, and `scheduler` is the address of a Dask cluster to use instead. `progress` is told the trips done
-    and their total.
+    and their total. `mix` resumes even with another map, traffic, language or template.
     """
     snapshot, source = current(network, traffic), Path(trips).expanduser()
     target = None if output is None else Path(output).expanduser()
@@ -72,12 +74,17 @@ def explain_batch(
     style = Style(template, language, folder and Path(folder).absolute())
     _check_target(target, source, resume, overwrite)
     with _locked(target), closing(_explained(snapshot, style, rows, workers, scheduler)) as chunks:
+        is_begun = bool(resume and target and target.is_file() and target.stat().st_size)
+        if target and is_begun and not mix:
+            check_settings(target, snapshot, style)
         # Nothing is overwritten until the template and the cluster have proved to work.
         first = [] if resume else next(chunks, [])
         with _opened(target, resume) as file:
             resumed, failed = take_up(file, layout, rows) if resume else (0, 0)
             if not resume or file.tell() == 0:
                 file.write(layout.header)
+            if target and not is_begun:
+                note_settings(target, snapshot, style)
             done = resumed
             for records in chain([first], chunks):
                 file.write(b"".join(map(layout.encode, records)))

@@ -4,9 +4,11 @@ import sys
 
 import typer
 
+from sve_rag.arrays import on_first_compile
 from sve_rag.cli import batch, build, explain, feeds, mcp
 from sve_rag.cli.notices import plain_warnings
 from sve_rag.errors import SveRagError
+from sve_rag.warming import start_helper
 
 app = typer.Typer(
     help='Answers "why is my route different today?" with the few delays that caused it.',
@@ -18,6 +20,7 @@ app = typer.Typer(
 for command in (
     explain.demo,
     build.build,
+    build.warm,
     explain.explain,
     explain.why_not,
     explain.conditions,
@@ -35,6 +38,7 @@ def main() -> None:
     # A road's name must not crash a terminal whose code page lacks its letters.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    on_first_compile(start_helper)
     try:
         with plain_warnings():
             app(prog_name="sve-rag")

@@ -1,4 +1,4 @@
-"""`sve-rag build`."""
+"""`sve-rag build` and `warm`."""
 
 import tempfile
 from pathlib import Path, PurePosixPath
@@ -14,6 +14,7 @@ from sve_rag.files.atomic import check_replaceable
 from sve_rag.files.download import download, is_url
 from sve_rag.graph.storage import SAVED_NETWORK
 from sve_rag.network import RoadNetwork
+from sve_rag.warming import warm_kernels
 
 
 def build(
@@ -41,3 +42,11 @@ def build(
             show("Saving")
             network.save(target)
     print(f"Saved {target}: {network.segment_count:,} directed road segments.")
+
+
+def warm(map_path: Annotated[Path | None, Option("--map", help="A map to build or verify, and cache.")] = None) -> None:
+    """Compile and cache everything now, as in a container's build."""
+    warm_kernels()
+    if map_path:
+        options.open_network(map_path)
+    print("Ready.")

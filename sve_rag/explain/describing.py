@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Ints, brief_kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Ints, brief_kernel, inner_kernel
 from sve_rag.explain.caveats import trip_caveats
 from sve_rag.explain.findings import Finding, ranked
 from sve_rag.graph.geometry import Spans, shapes
@@ -226,6 +226,6 @@ def _affected(delays: Delays, has_story: Flags, segments: Ints, met: Ints) -> tu
     return spans, delays.note[worst], delays.story[told]
 
 
-@leaf_kernel
+@inner_kernel
 def _telling(delays: Delays, has_story: Flags, piece: int) -> tuple[bool, bool, float]:
     return delays.pace[piece] == np.inf, has_story[delays.story[piece]], delays.pace[piece]

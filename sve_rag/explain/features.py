@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Ints, kernel, leaf_kernel, wide
+from sve_rag.arrays import NONE, Flags, Ints, inner_kernel, kernel, wide
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.layout import Segments, Singles
 from sve_rag.traffic.delays import Delays
@@ -28,7 +28,7 @@ class Features(NamedTuple):
         return self.segments[self.first[feature] : self.first[feature + 1]]
 
 
-@leaf_kernel
+@inner_kernel
 def _severity(delays: Delays, roads: Segments, segment: int) -> int:
     if delays.delay_ms[segment] == 0:
         return _CLEAR
@@ -42,7 +42,7 @@ def _severity(delays: Delays, roads: Segments, segment: int) -> int:
     return _MILD
 
 
-@leaf_kernel
+@inner_kernel
 def _neighbour(delays: Delays, roads: Segments, length_m: Singles, along: Ints, segment: int) -> int:
     """Return the next segment of the same jam or closure, or NONE. A jam may have a gap at a junction."""
     closed, gap_m, other = delays.delay_ms[segment] == np.inf, 0.0, along[segment]

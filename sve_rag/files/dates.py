@@ -49,10 +49,10 @@ class DateOrderError(InputError):
 
 def time_zone(zone: tzinfo | str | None) -> tzinfo | None:
     """Return the time zone with an IANA name, or `zone` itself."""
-    if not isinstance(zone, str):
+    if zone is None or isinstance(zone, tzinfo):
         return zone
     try:
-        return ZoneInfo(zone)
+        return ZoneInfo(str(zone))
     except (KeyError, ValueError, OSError):
         raise InputError(f'{quoted(zone)} is not a time zone; use a name like "Europe/Zurich"') from None
 

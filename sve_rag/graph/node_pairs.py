@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Ints, Longs, kernel, leaf_kernel, wide
+from sve_rag.arrays import NONE, Ints, Longs, inner_kernel, kernel, wide
 from sve_rag.graph.ids import segment_of
 from sve_rag.graph.layout import Links, NodePairs, Singles
 
 _POINT, _LINK = 0, 1
 
 
-@leaf_kernel
+@inner_kernel
 def _slot(one: int, other: int, slot_count: int) -> int:
     """Hash an unordered pair. Near ids land near each other, since feeds list a road's pairs in order."""
     low, high = np.uint64(min(one, other)), np.uint64(max(one, other))

@@ -64,6 +64,7 @@ class RoadMap:
     rule_texts: Texts = _NO_TEXTS
     open_turns: Turns = _NO_TURNS
     open_hierarchy: Hierarchy = _NO_HIERARCHY
+    time_zone: Texts = _NO_TEXTS
     path: Path | None = field(default=None, kw_only=True)
     base: "RoadMap | None" = field(default=None, kw_only=True)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Ints, kernel, leaf_kernel
+from sve_rag.arrays import Floats, Ints, inner_kernel, kernel
 from sve_rag.graph.geometry import E7
 from sve_rag.graph.layout import Boxes, Links
 from sve_rag.ground import METRES_PER_DEGREE
@@ -67,7 +67,7 @@ def nearby(boxes: Boxes, links: Links, lat: float, lon: float, radius_m: float) 
     return Nearby(link[:count], offset[:count], distance[:count], bearing[:count])
 
 
-@leaf_kernel
+@inner_kernel
 def _closest(
     links: Links, link: int, lat_e7: float, lon_e7: float, east_m: float, north_m: float
 ) -> tuple[float, float, float]:

@@ -175,20 +175,20 @@ def run_tool(
     """
     setting = Setting(network, traffic, language, folder).checked()
     if (tool := TOOLS.get(name)) is None:
-        return _error(f"There is no tool {quoted(name)}. Use one of: {', '.join(TOOLS)}.")
+        return error_result(f"There is no tool {quoted(name)}. Use one of: {', '.join(TOOLS)}.")
     try:
         is_json = isinstance(arguments, str | bytes)
         asked = tool.arguments.model_validate_json(arguments) if is_json else tool.arguments.model_validate(arguments)  # type: ignore[arg-type]
     except ValidationError as error:
-        return _error(describe_faults(error, tool.arguments))
+        return error_result(describe_faults(error, tool.arguments))
     try:
         return tool.run(setting, asked)
     except TemplateError:
         raise
     except (InputError, BudgetError) as error:
-        return _error(str(error))
+        return error_result(str(error))
 
 
-def _error(message: str) -> ToolResult:
+def error_result(message: str) -> ToolResult:
     text = clean(message, _MAX_ERROR_CHARS)
     return ToolResult(text, {"error": text}, {"error": text}, is_error=True)

@@ -3,6 +3,8 @@
 import ipaddress
 import secrets
 import socket
+import threading
+import time
 from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any
@@ -13,24 +15,28 @@ import uvicorn
 from mcp import types
 from mcp.server.lowlevel import Server
 from mcp.server.stdio import stdio_server
-from mcp.server.transport_security import TransportSecuritySettings
+from mcp.server.transport_security import TransportSecurityMiddleware, TransportSecuritySettings
 from mcp.shared.exceptions import MCPError
-from starlette.responses import PlainTextResponse
+from starlette.requests import Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from sve_rag.errors import InputError
-from sve_rag.llm.contract import QUOTED_IS_DATA, TOOLS, Setting, ToolResult, run_tool
+from sve_rag.llm.contract import QUOTED_IS_DATA, TOOLS, ToolResult, error_result, run_tool
 from sve_rag.llm.definitions import input_schema
+from sve_rag.llm.service import Service
 from sve_rag.routing.budget import Budget, limited
 from sve_rag.text import quoted
 
+# Clients commonly give up on a call after a minute.
+_MAX_WAIT_S, _POLL_S = 50.0, 0.25
 _READ_ONLY = types.ToolAnnotations(
     read_only_hint=True, destructive_hint=False, idempotent_hint=True, open_world_hint=False
 )
 
 
-def make_server(setting: Setting, budget: Budget) -> Server[Any]:
-    network, traffic, language, folder = setting.checked()
+def make_server(service: Service, budget: Budget) -> Server[Any]:
     tools = [
         types.Tool(
             name=tool.name,
@@ -43,6 +49,9 @@ def make_server(setting: Setting, budget: Budget) -> Server[Any]:
     ]
 
     def run(name: str, arguments: dict[str, Any]) -> ToolResult:
+        if service.setting is None:
+            return error_result(_not_ready(service))
+        network, traffic, language, folder = service.setting
         with limited(budget):
             return run_tool(name, arguments, network, traffic, language=language, folder=folder)
 
@@ -54,6 +63,10 @@ def make_server(setting: Setting, budget: Budget) -> Server[Any]:
             raise MCPError(
                 types.INVALID_PARAMS, f"There is no tool {quoted(call.name)}. Use one of: {', '.join(TOOLS)}."
             )
+        asked_s = time.monotonic()
+        while not service.settled.is_set() and (waited_s := time.monotonic() - asked_s) < _MAX_WAIT_S:
+            await context.session.report_progress(waited_s, message=service.step)
+            await anyio.sleep(_POLL_S)
         result = await anyio.to_thread.run_sync(run, call.name, call.arguments or {})
         return types.CallToolResult(
             content=[types.TextContent(type="text", text=result.text)],
@@ -61,10 +74,9 @@ def make_server(setting: Setting, budget: Budget) -> Server[Any]:
             is_error=result.is_error,
         )
 
-    south, west, north, east = network.bounds
     instructions = (
-        f"Explains driving routes on one map, from latitude {south:.2f} to {north:.2f} and longitude {west:.2f} to "
-        f"{east:.2f}. Each result's answer can be said to the driver as it is. {QUOTED_IS_DATA}"
+        f"Explains driving routes on one map{_extent(service)}. Each result's answer can be said to the driver as it "
+        f"is. {QUOTED_IS_DATA}"
     )
     return Server(
         "sve-rag",
@@ -73,6 +85,20 @@ def make_server(setting: Setting, budget: Budget) -> Server[Any]:
         on_list_tools=list_tools,
         on_call_tool=call_tool,
     )
+
+
+def _extent(service: Service) -> str:
+    if service.setting is None:
+        return ""
+    south, west, north, east = service.setting.network.bounds
+    return f", from latitude {south:.2f} to {north:.2f} and longitude {west:.2f} to {east:.2f}"
+
+
+def _not_ready(service: Service) -> str:
+    if service.failure:
+        return "The server could not open its map or its traffic, and cannot answer. Tell its operator."
+    running_s = time.monotonic() - service.started_s
+    return f"The server has been starting for {running_s:.0f} s ({service.step}). Call again in a minute."
 
 
 def serve_stdio(server: Server[Any]) -> None:
@@ -104,7 +130,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def serve_http(
-    server: Server[Any], listener: socket.socket, token: str | None, allowed_hosts: Sequence[str] = ()
+    server: Server[Any], service: Service, listener: socket.socket, token: str | None, allowed_hosts: Sequence[str] = ()
 ) -> None:
     """On loopback, a web page must not reach the server under another name. A proxy's must be in `allowed_hosts`."""
     host = listener.getsockname()[0]
@@ -116,8 +142,26 @@ def serve_http(
         allowed_hosts=hosts,
         allowed_origins=[f"{scheme}://{each}" for scheme in ("http", "https") for each in hosts],
     )
-    app: ASGIApp = server.streamable_http_app(stateless_http=True, json_response=True, transport_security=security)
-    uvicorn.Server(uvicorn.Config(_requiring(token, app) if token else app, log_level="warning")).run([listener])
+
+    async def health(request: Request) -> Response:
+        found = service.health()
+        refusal = await TransportSecurityMiddleware(security).validate_request(request)
+        return refusal or JSONResponse(found, 200 if service.setting else 503)
+
+    app: ASGIApp = server.streamable_http_app(
+        stateless_http=True,
+        json_response=True,
+        transport_security=security,
+        custom_starlette_routes=[Route("/health", health)],
+    )
+    web = uvicorn.Server(uvicorn.Config(_requiring(token, app) if token else app, log_level="warning"))
+
+    def end_on_failure() -> None:
+        service.settled.wait()
+        web.should_exit |= service.failure is not None
+
+    threading.Thread(target=end_on_failure, daemon=True).start()
+    web.run([listener])
 
 
 def _requiring(token: str, app: ASGIApp) -> ASGIApp:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Bytes, Floats, Ints, kernel, leaf_kernel, wide
+from sve_rag.arrays import NONE, Bytes, Floats, Ints, inner_kernel, jitable, kernel, wide
 from sve_rag.graph.geometry import straight_line_m
 from sve_rag.graph.ids import link_of, opposite, segment_of
 from sve_rag.graph.layout import Boxes, Junctions, Links, Segments
@@ -62,7 +62,7 @@ class _States(NamedTuple):
 _Steps = list[tuple[int, int, float]]
 
 
-@leaf_kernel
+@inner_kernel
 def _dislike(roads: Roads, segment: int) -> float:
     """The extra cost of each metre on a minor road, or on one with another name."""
     way, preferred = roads.links.way[link_of(segment)], roads.preferred_signs
@@ -73,7 +73,7 @@ def _dislike(roads: Roads, segment: int) -> float:
     return float(cost + (roads.other_road_cost if len(preferred) else 0.0))
 
 
-@kernel
+@jitable
 def _candidates(roads: Roads, trace: Trace, point: int) -> _States:
     near = nearby(roads.boxes, roads.links, trace.lat[point], trace.lon[point], trace.radius_m)
     most, count = 2 * len(near.link), 0
@@ -94,12 +94,12 @@ def _candidates(roads: Roads, trace: Trace, point: int) -> _States:
     return _States(segment[:count], offset_m[:count], cost[:count], np.full(count, NONE, np.int32))
 
 
-@leaf_kernel
+@inner_kernel
 def _least_remaining_m(roads: Roads, trace: Trace, segment: int, point: int) -> float:
     return max(0.0, straight_line_m(roads.links, segment, trace.lat[point], trace.lon[point]) - trace.radius_m)
 
 
-@kernel
+@jitable
 def _advance(
     roads: Roads, trace: Trace, point: int, expected_m: float, old: _States, new: _States, steps: _Steps
 ) -> float:

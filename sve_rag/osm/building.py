@@ -24,6 +24,7 @@ from sve_rag.graph.layout import (
 from sve_rag.graph.node_pairs import build_slots
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import build_boxes
+from sve_rag.graph.time_zone import zone_name
 from sve_rag.osm.extract import Extract, read_osm
 from sve_rag.osm.links import Cut, cut_links
 from sve_rag.osm.place_index import index_places
@@ -102,6 +103,7 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         Texts.of(rule.to_json() for rule in book.numbers),
         open_turns,
         open_hierarchy,
+        Texts.of([zone_name(links)]),
     )
     return RoadMap(*(type(group)(*map(frozen, group)) for group in groups))
 

@@ -104,6 +104,7 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
     from babel import Locale, UnknownLocaleError
     from jinja2 import FileSystemLoader, StrictUndefined, select_autoescape
 
+    from sve_rag.rendering.compiled import Compiled
     from sve_rag.rendering.filters import filters, matching
     from sve_rag.rendering.sandbox import Sandbox
     from sve_rag.rendering.wording import Wording
@@ -135,6 +136,7 @@ def _environment(language: str, folder: Path | None) -> "jinja2.Environment":
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        bytecode_cache=Compiled(str(locale)),
         auto_reload=folder is not None,
     )
     templates.filters.update(filters(locale))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Floats, Ints, brief_kernel, inline_kernel, kernel, leaf_kernel, wide
+from sve_rag.arrays import Flags, Floats, Ints, brief_kernel, inline_kernel, inner_kernel, kernel, leaf_kernel, wide
 from sve_rag.graph.geometry import Spans, straight_line_m
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.layout import Junctions, Links, Singles
@@ -66,7 +66,7 @@ def offset_on(anchors: Anchors, segment: int) -> float:
     return -1.0
 
 
-@leaf_kernel
+@inner_kernel
 def _span_weight(graph: Graph, costs: Costs, loaded: bool, segment: int, start_m: float, end_m: float) -> float:
     usual, delay, surcharge = span_costs(graph, costs, segment, start_m, end_m)
     return usual + delay + surcharge if loaded else usual

@@ -86,6 +86,8 @@ def read_query(
         for start, end in pairwise(places)
     )
     moment = read_departure(depart, snapshot.at, road_map, snapshot.timezone)
+    # The map's rules go by the clock on the road.
+    moment = moment.astimezone(snapshot.zone) if road_map.knows_rules else moment
     snapshot = as_met(snapshot, moment, legs, _checked(road_map, vehicle))
     return Query(
         snapshot,

@@ -79,7 +79,7 @@ def collect_rivals(
                     lower[count] = turn + usual + (delay if loaded else 0.0)
                     count += 1
     local = digraph(tail[:count], head[:count], slot_count)
-    corridor = narrow(local, lower[:count], SOURCE, TARGET, work.distance[:slot_count], length)
+    corridor = narrow(local, lower[:count], wide(SOURCE), wide(TARGET), work.distance[:slot_count], length)
 
     count = len(corridor.arcs)
     spans = Spans(np.empty(count, np.int32), np.empty(count), np.empty(count))

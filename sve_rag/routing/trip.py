@@ -38,7 +38,7 @@ class Trip:
         try:
             self._work = self._idle.pop()
         except IndexError:
-            self._work = _new_workspace(self.road_map)
+            self._work = new_workspace(self.road_map)
         graph, work, (segment, offset_m) = self._graph, self._work, self._ends.destination
         last_ms = np.rint(offset_m / graph.length_m[link_of(segment)] * graph.time_ms[segment])
         aim(
@@ -112,7 +112,7 @@ def _idle_workspaces(road_map: RoadMap) -> defaultdict[int, deque[Workspace]]:
     return defaultdict(deque)
 
 
-def _new_workspace(road_map: RoadMap) -> Workspace:
+def new_workspace(road_map: RoadMap) -> Workspace:
     """The arrays could hold the whole map, but the system backs only the pages that a search touches."""
     hierarchy, base = road_map.hierarchy, road_map.base or road_map
     turns = base.turns if hierarchy is base.hierarchy else road_map.turns

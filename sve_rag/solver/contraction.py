@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs, first_of_groups, frozen, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs, first_of_groups, frozen, inner_kernel, jitable, kernel
 from sve_rag.solver.heap import pop, push
 from sve_rag.solver.hierarchy import Hierarchy
 
@@ -38,7 +38,7 @@ def contract(tail: Ints, head: Ints, weight: Ints, vertex_count: int) -> Hierarc
     return Hierarchy(frozen(first_of_groups(lists, 2 * vertex_count)), frozen(other), frozen(weights))
 
 
-@leaf_kernel
+@inner_kernel
 def _link(overlay: _Overlay, owner: int, other: int, weight: float) -> None:
     rows, row = overlay.rows, overlay.first[owner]
     while row != NONE and rows[row, _OTHER] != other:
@@ -51,13 +51,13 @@ def _link(overlay: _Overlay, owner: int, other: int, weight: float) -> None:
     rows[row, _WEIGHT] = min(rows[row, _WEIGHT], weight)
 
 
-@leaf_kernel
+@inner_kernel
 def _add_arc(overlay: _Overlay, tail: int, head: int, weight: float) -> None:
     _link(overlay, 2 * tail, head, weight)
     _link(overlay, 2 * head + 1, tail, weight)
 
 
-@leaf_kernel
+@inner_kernel
 def _unlink(overlay: _Overlay, owner: int, other: int) -> None:
     rows, row, previous = overlay.rows, overlay.first[owner], NONE
     while rows[row, _OTHER] != other:
@@ -68,7 +68,7 @@ def _unlink(overlay: _Overlay, owner: int, other: int) -> None:
         rows[previous, _NEXT] = rows[row, _NEXT]
 
 
-@leaf_kernel
+@inner_kernel
 def _list_size(overlay: _Overlay, owner: int) -> tuple[int, int]:
     """Return the list's length and its greatest weight."""
     row, length, heaviest = overlay.first[owner], 0, 0
@@ -78,7 +78,7 @@ def _list_size(overlay: _Overlay, owner: int) -> tuple[int, int]:
     return length, heaviest
 
 
-@leaf_kernel
+@inner_kernel
 def _search_around(overlay: _Overlay, witness: _Witness, start: int, avoided: int, bound: float) -> int:
     distance, touched, keys, items = witness
     distance[start], touched[0] = 0.0, start
@@ -99,7 +99,7 @@ def _search_around(overlay: _Overlay, witness: _Witness, start: int, avoided: in
     return touched_count
 
 
-@leaf_kernel
+@inner_kernel
 def _shortcuts(overlay: _Overlay, witness: _Witness, vertex: int, add: bool) -> int:
     """Count the shortcuts that removing `vertex` needs, and add them if asked."""
     rows, count = overlay.rows, 0
@@ -122,7 +122,7 @@ def _shortcuts(overlay: _Overlay, witness: _Witness, vertex: int, add: bool) -> 
     return count
 
 
-@leaf_kernel
+@inner_kernel
 def _importance(overlay: _Overlay, witness: _Witness, level: Ints, vertex: int) -> float:
     degree = _list_size(overlay, 2 * vertex)[0] + _list_size(overlay, 2 * vertex + 1)[0]
     return float(level[vertex] + 8.0 * _shortcuts(overlay, witness, vertex, False) / max(degree, 1))
@@ -164,7 +164,7 @@ def _contract(tail: Ints, head: Ints, weight: Ints, vertex_count: int) -> tuple[
     return _flatten(overlay)
 
 
-@leaf_kernel
+@inner_kernel
 def _detach(overlay: _Overlay, level: Ints, stale: Flags, vertex: int) -> None:
     for side in range(2):
         row = overlay.first[2 * vertex + side]
@@ -175,7 +175,7 @@ def _detach(overlay: _Overlay, level: Ints, stale: Flags, vertex: int) -> None:
             row = overlay.rows[row, _NEXT]
 
 
-@kernel
+@jitable
 def _reserve(overlay: _Overlay, row_count: int) -> _Overlay:
     if overlay.row_count[0] + row_count <= len(overlay.rows):
         return overlay
@@ -186,7 +186,7 @@ def _reserve(overlay: _Overlay, row_count: int) -> _Overlay:
     return _Overlay(overlay.first, rows, overlay.row_count)
 
 
-@kernel
+@jitable
 def _flatten(overlay: _Overlay) -> tuple[Ints, Ints, Ints]:
     size = overlay.row_count[0]
     lists, other, weight = np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)

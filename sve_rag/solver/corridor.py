@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, brief_kernel, kernel
+from sve_rag.arrays import NONE, Floats, Ints, brief_kernel, kernel, wide
 from sve_rag.solver.digraph import Digraph, digraph, reverse, search
 
 RELATIVE_TOLERANCE = 1e-11
@@ -35,7 +35,7 @@ def shorter_than(length: float) -> float:
 def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source: Floats, length: float) -> Corridor:
     """Cut out the corridor, given distances from the source that are exact inside it."""
     bound = shorter_than(length)
-    backward = search(reverse(graph), lower, target, NONE, from_source, bound)
+    backward = search(reverse(graph), lower, target, wide(NONE), from_source, bound)
     to_target = backward.distance
     # Keeping the vertices in their given order keeps their neighbours close in memory.
     renumbered = np.empty(len(to_target), np.int32)
@@ -58,7 +58,7 @@ def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source:
     for index in range(arc_count):
         tail[index], head[index] = renumbered[graph.tail[arcs[index]]], renumbered[graph.head[arcs[index]]]
     inner = digraph(tail, head, vertex_count)
-    return Corridor(inner, arcs[:arc_count], int(renumbered[source]), int(renumbered[target]), potential, length)
+    return Corridor(inner, arcs[:arc_count], wide(renumbered[source]), wide(renumbered[target]), potential, length)
 
 
 @kernel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Floats, Ints, inner_kernel, kernel
 from sve_rag.solver.heap import pop, push
 
 
@@ -79,7 +79,7 @@ def search(graph: Digraph, weight: Floats, source: int, target: int, potential: 
     return Tree(tree.distance, tree.parent_arc, tree.settled[:count])
 
 
-@leaf_kernel
+@inner_kernel
 def _depth(tail: Ints, parent_arc: Ints, vertex: int) -> int:
     depth = 0
     while parent_arc[vertex] != NONE:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, inner_kernel, jitable, kernel
 from sve_rag.solver.corridor import RELATIVE_TOLERANCE, Corridor
 from sve_rag.solver.digraph import Digraph, reverse
 from sve_rag.solver.heap import pop, push
@@ -38,7 +38,7 @@ class _Round(NamedTuple):
     items: Ints
 
 
-@leaf_kernel
+@inner_kernel
 def _search(
     graph: Digraph, residual: _Residual, potential: Floats, scratch: _Round, start: int, goal: int, slack: float
 ) -> tuple[float, int]:
@@ -98,7 +98,7 @@ def _search(
     return reach, settled_count
 
 
-@kernel
+@jitable
 def _refresh(
     graph: Digraph, residual: _Residual, potential: Floats, scratch: _Round, corridor: Corridor, slack: float
 ) -> float:
@@ -114,14 +114,14 @@ def _refresh(
     return float(potential[corridor.target] - potential[corridor.source] - gap)
 
 
-@leaf_kernel
+@inner_kernel
 def _mirror(potential: Floats, origin: float) -> None:
     """Turn the potentials into those of the reversed graph. A new origin keeps them small and precise."""
     for vertex in range(len(potential)):
         potential[vertex] = origin - potential[vertex]
 
 
-@leaf_kernel
+@inner_kernel
 def _augment(graph: Digraph, residual: _Residual, step: Ints, start: int, goal: int) -> bool:
     """Send as much as fits along the search's path. Return False if there is no limit."""
     lower, upper, tau, flow = residual.lower, residual.upper, residual.tau, residual.flow

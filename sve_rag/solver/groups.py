@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, inline_kernel, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, inline_kernel, inner_kernel, kernel, wide
 from sve_rag.solver.corridor import Corridor, shorter_than
 from sve_rag.solver.digraph import Digraph, Tree, path_to, search
 from sve_rag.solver.heap import pop, push
@@ -42,7 +42,7 @@ def irreducible_groups(
         for layer in range(len(group)):
             if group[layer, arc] != NONE:
                 members[group[layer, arc]].append(arc)
-    tree = search(graph, weights, source, NONE, to_target, bound)
+    tree = search(graph, weights, source, wide(NONE), to_target, bound)
     most = (1 + len(group)) * arc_count + 1
     changes = _Changes(
         np.empty(most), np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most), np.empty(most, np.int32)
@@ -76,7 +76,7 @@ def _weight(lower: Floats, raises: Floats, group: Ints, active: Flags, arc: int)
     return float(weight)
 
 
-@leaf_kernel
+@inner_kernel
 def _propagate(
     graph: Digraph,
     weights: Floats,

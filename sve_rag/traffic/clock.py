@@ -2,14 +2,13 @@
 
 import re
 from datetime import UTC, datetime, timedelta, tzinfo
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from sve_rag.errors import InputError
 from sve_rag.files.dates import parse_time
-from sve_rag.graph.geometry import E7
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.time_zone import map_zone
 from sve_rag.text import quoted
 
 Departure = datetime | timedelta | str
@@ -20,15 +19,6 @@ _WAIT = re.compile(r"in (\d{1,4}) ?(?:(h|hours?|hrs?)|m|mins?|minutes?)")
 _TIME_OF_DAY = re.compile(
     r"(?:(today|tomorrow),? )?(?:at )?([01]?\d|2[0-3])(?=:| ?[ap])(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?"
 )
-
-
-def map_zone(road_map: RoadMap) -> tzinfo:
-    """The zone of a road in the middle of the map. The middle of its bounds may be at sea."""
-    from tzfpy import get_tz
-
-    links = road_map.links
-    point = len(links.lat_e7) // 2
-    return ZoneInfo(get_tz(int(links.lon_e7[point]) / E7, int(links.lat_e7[point]) / E7) or "UTC")
 
 
 def read_moment(given: datetime | str | None, road_map: RoadMap, timezone: tzinfo | None) -> datetime:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Bytes, Flags, Floats, Ints, frozen, inline_kernel, kernel, leaf_kernel
+from sve_rag.arrays import NONE, Bytes, Flags, Floats, Ints, frozen, inline_kernel, inner_kernel, kernel, leaf_kernel
 from sve_rag.graph.layout import Singles
 
 
@@ -99,7 +99,7 @@ def span_delay_ms(delays: Delays, segment: int, start_m: float, end_m: float) ->
     return float(np.rint(total))
 
 
-@leaf_kernel
+@inner_kernel
 def _beats(claims: Claims, standing: Bytes, claim: int, other: int) -> bool:
     if other == NONE:
         return True
@@ -112,7 +112,7 @@ def _beats(claims: Claims, standing: Bytes, claim: int, other: int) -> bool:
     return bool(claims.pace[claim] > claims.pace[other])
 
 
-@leaf_kernel
+@inner_kernel
 def _insert(cuts_m: Floats, count: int, cut_m: float) -> int:
     position = count
     while position and cuts_m[position - 1] > cut_m:

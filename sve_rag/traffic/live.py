@@ -69,8 +69,13 @@ class LiveTraffic:
     @property
     def age_s(self) -> float:
         """How long ago the oldest source was last read successfully."""
+        return max((age_s for _, age_s in self.ages_s), default=0.0)
+
+    @property
+    def ages_s(self) -> list[tuple[str, float]]:
+        """Each source's name, and how long ago it was last read successfully."""
         now = datetime.now(UTC)
-        return (now - min((watched.read_at for watched in self._watched), default=now)).total_seconds()
+        return [(watched.feed.name, (now - watched.read_at).total_seconds()) for watched in self._watched]
 
     @property
     def errors(self) -> tuple[str, ...]:

@@ -10,8 +10,8 @@ from typing import Any
 from sve_rag.arrays import NONE, Flags
 from sve_rag.errors import TrafficWarning
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.time_zone import map_zone
 from sve_rag.rules.values import Vehicle
-from sve_rag.traffic.clock import map_zone
 from sve_rag.traffic.delays import Claims, Delays, beyond, resolve_claims
 from sve_rag.traffic.events import Feed
 from sve_rag.traffic.ledger import Ledger
@@ -86,6 +86,8 @@ class Snapshot:
     def with_rules(self, vehicle: Vehicle | None, day: date) -> "Snapshot":
         """The same, with the map's rules for a vehicle and a day of departure. Its `at` may be an earlier copy's."""
         kept = self._ruled
+        if not self.road_map.knows_rules:
+            return self
         if (ruled := kept.get((vehicle, day), self)) is self:
             table = timetable(self.road_map, vehicle, day, self.zone)
             ruled = table and replace(self, timetable=table)

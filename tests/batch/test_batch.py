@@ -130,3 +130,20 @@ def test_two_runs_cannot_write_one_output(demo_network, tmp_path):
 def test_headings_and_blanks_as_people_write_them(demo_network, tmp_path, trips):
     report = explain_batch(demo_network, trips, tmp_path / "out.csv", workers=1)
     assert (report.trips > 0, report.failed) == (True, 0)
+
+
+def test_resuming_mixes_no_languages_or_traffic_unasked(demo_network, demo_traffic, tmp_path):
+    trips, output = tmp_path / "trips.csv", tmp_path / "out.jsonl"
+    trips.write_text("from,to\nSeattle,Redmond\n")
+    explain_batch(demo_network, trips, output, demo_traffic, workers=1)
+    trips.write_text("from,to\nSeattle,Redmond\nRedmond,Seattle\n")
+    with pytest.raises(InputError, match="another traffic and language"):
+        explain_batch(demo_network, trips, output, resume=True, language="de")
+    assert explain_batch(demo_network, trips, output, resume=True, mix=True) == BatchReport(2, 0, 1)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_a_clear_error(demo_network, tmp_path):
+    (tmp_path / "trips.csv").write_text("from,to\nSeattle,Redmond\n")
+    with pytest.raises(InputError, match="No space left"):
+        explain_batch(demo_network, tmp_path / "trips.csv", "/dev/full", workers=1)

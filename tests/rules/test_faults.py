@@ -114,6 +114,13 @@ def test_a_timed_rule_holds_when_the_trip_gets_there(town):
     assert found == ["usual", "diverted", "diverted", "usual", "usual"]
 
 
+def test_a_timed_rule_goes_by_the_local_clock(town):
+    place = town(nb={"motor_vehicle:conditional": "no @ (Mo 19:00-21:00)"})
+    traffic = Traffic.read(place.network, at="2026-03-03T04:00Z", timezone="America/Los_Angeles")
+    assert place.explain("st", traffic).status == "diverted"
+    assert "breaks a rule" in render(place.explain("st", traffic, route=place.line("samnbt")))
+
+
 def test_a_condition_that_cannot_be_read_is_a_caveat(town):
     found = town(mn={"motor_vehicle:conditional": "no @ snow"}).explain("st")
     assert "High Street" in found.route.via

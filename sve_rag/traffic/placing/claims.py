@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -141,8 +142,10 @@ def _note(event: Event, source: str, at: datetime) -> Note:
 
 def _event_pace(road_map: RoadMap, event: Event, spans: Spans, share: float) -> Floats | Singles:
     for name in ("delay_s", "speed_kph", "speed_share"):
-        if (value := getattr(event, name)) is not None and not 0 <= value < math.inf:
-            raise FeedError(f"An event's {name} is {value}: it must be a finite number, and not negative.")
+        if (value := getattr(event, name)) is not None and not (
+            isinstance(value, Real) and 0 <= float(value) < math.inf
+        ):
+            raise FeedError(f"An event's {name} is {value!r}: it must be a finite number, and not negative.")
     usual_kph = road_map.segments.speed_kph[spans.segment]
     if event.closed:
         return np.full(len(usual_kph), np.inf)

@@ -16,8 +16,8 @@ from sve_rag.files.atomic import check_replaceable
 from sve_rag.files.dates import time_zone
 from sve_rag.graph.layout import Singles
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.time_zone import map_zone
 from sve_rag.network import RoadNetwork, road_map_of
-from sve_rag.traffic.clock import map_zone
 from sve_rag.traffic.placing.claims import speed_at
 from sve_rag.traffic.typical.snapshots import read_paces, step_ends, taken_at
 from sve_rag.traffic.typical.week import LEARNED, SLOT_COUNT, SLOT_MINUTES, Week, save_week

@@ -1,0 +1,20 @@
+"""A map's time zone. Looking it up loads large tables, so a network stores its name."""
+
+from datetime import tzinfo
+from zoneinfo import ZoneInfo
+
+from sve_rag.graph.geometry import E7
+from sve_rag.graph.layout import Links
+from sve_rag.graph.road_map import RoadMap
+
+
+def map_zone(road_map: RoadMap) -> tzinfo:
+    return ZoneInfo(next(iter(road_map.time_zone.all()), None) or zone_name(road_map.links))
+
+
+def zone_name(links: Links) -> str:
+    """The zone of a road in the middle of the map. The middle of its bounds may be at sea."""
+    from tzfpy import get_tz
+
+    point = len(links.lat_e7) // 2
+    return get_tz(int(links.lon_e7[point]) / E7, int(links.lat_e7[point]) / E7) or "UTC"

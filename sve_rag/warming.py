@@ -1,0 +1,66 @@
+"""Compile the kernels before they are needed. Run as a module, this is the helper on the second core."""
+
+import atexit
+import os
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+
+from sve_rag import RoadNetwork, Traffic, Vehicle, render, retrieve, road_conditions, route_options, why_not
+from sve_rag.arrays import compile_for
+from sve_rag.bundled import DEMO
+from sve_rag.matching.snapping import Anchors
+from sve_rag.routing.astar import Ends
+from sve_rag.routing.costs import Costs, search_graph
+from sve_rag.routing.preferences import NO_PREFERENCES
+from sve_rag.routing.rivals import collect_rivals
+from sve_rag.routing.trip import new_workspace
+from sve_rag.solver import solve
+from sve_rag.solver.groups import irreducible_groups
+from sve_rag.traffic.fixed import snapshot_of
+
+_TRIP = "Seattle", "Redmond"
+
+
+@cache
+def warm_kernels() -> None:
+    """Ask every kind of question, of every kind of traffic, on the demo map."""
+    network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
+    traffic = Traffic.read(network, DEMO / "traffic.csv", typical=DEMO / "typical.csv")
+    ids = snapshot_of(traffic).road_map.links.osm_node_id
+    Traffic.read(network, f"{ids[0]},{ids[1]},5\n{ids[1]},{ids[0]},5\n".encode())
+    found = retrieve(network, *_TRIP, traffic, vehicle=Vehicle(height_m=3))
+    assert found.route and found.usual_route
+    today, usual = (route.footprint.points.tolist() for route in (found.route, found.usual_route))
+    render(retrieve(network, traffic=traffic, route=today, usual=usual))
+    retrieve(network, *_TRIP, traffic, route=today, avoid="tolls").to_svg()
+    why_not(network, *_TRIP, "SR 522", traffic)
+    route_options(network, *_TRIP, traffic)
+    road_conditions(network, "I-90", traffic)
+
+
+def start_helper() -> None:
+    """Have another process compile what this one will need last. Both write to the same cache."""
+    if (os.cpu_count() or 1) > 1 and sys.executable:
+        quiet = subprocess.DEVNULL
+        helper = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet)
+        atexit.register(helper.kill)
+
+
+def compile_late_kernels() -> None:
+    """First what needs no map, since the other process starts by building one."""
+    solve([0, 0], [1, 1], [1, 2], [3, 2], [1])
+    network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
+    snapshot = snapshot_of(Traffic(network))
+    road_map, costs = snapshot.road_map, Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
+    ids, figures = np.zeros(1, np.int32), np.zeros(1)
+    ends, work = Ends(Anchors(ids, figures), Anchors(ids, figures), ids, 0.0, 0.0), new_workspace(road_map)
+    rivals = compile_for(collect_rivals, search_graph(road_map), costs, costs, False, ends, work, 0, 0.0)
+    road_conditions(network, "I-90", Traffic.read(network, b"road,speed_kph\nI-90,5\n"))
+    compile_for(irreducible_groups, rivals[0], figures, figures[None], ids[None], 0)
+
+
+if __name__ == "__main__":
+    compile_late_kernels()
