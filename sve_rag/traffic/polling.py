@@ -14,6 +14,7 @@ from urllib.parse import urljoin, urlsplit
 from sve_rag.errors import FeedError, InputError
 from sve_rag.files.download import RefusedError, Reply, fetch, is_url, redacted
 from sve_rag.traffic.events import Feed, SpeedRows
+from sve_rag.traffic.feeds.tables.reading import Memory
 
 SETTLE_S = 0.5
 """How long a file that may have been written in place must lie still before it is taken as whole."""
@@ -36,7 +37,7 @@ class Watched:
         timeout_s: float,
         max_bytes: int,
     ) -> None:
-        self._location, self._headers, self._read = location, dict(headers or {}), read
+        self._location, self._headers, self._read = location, dict(headers or {}), partial(read, memory=Memory())
         self._fetch = partial(fetch, timeout_s=timeout_s, max_bytes=max_bytes)
         self._conditions: Mapping[str, str] = {}
         self._refusal: tuple[float, str] = (0.0, "")

@@ -1,10 +1,14 @@
 import logging
 import threading
+from datetime import UTC
+from functools import partial
 
 import pytest
 
 from sve_rag import LiveTraffic, SveRagError, render, retrieve
 from sve_rag.bundled import DEMO
+from sve_rag.traffic.feeds import read_feed
+from sve_rag.traffic.feeds.tables.reading import Memory
 
 KEY = "s3cr3t-key"
 JAM = (DEMO / "traffic.csv").read_bytes()
@@ -62,3 +66,12 @@ def test_a_file_is_read_again(demo_network, tmp_path):
         feed.write_bytes(JAM)
         assert live.refresh()
         assert [trip(demo_network, traffic).status for traffic in (before, live)] == ["usual", "diverted"]
+
+
+def test_remembered_rows_read_as_new_ones_do():
+    memory, header = Memory(), "road,closed,end\n"
+    ambiguous, day_first = "I-90,yes,03/04/2031\n", "I-5,yes,25/04/2031\n"
+    for rows in (ambiguous, day_first + ambiguous, ambiguous + day_first, ambiguous + "I-5,yes,04/25/2031\n"):
+        read = partial(read_feed, (header + rows).encode(), timezone=UTC, strict=False)
+        remembered, fresh = read(memory=memory).records, read().records
+        assert (remembered, [each.record for each in remembered]) == (fresh, [each.record for each in fresh])

@@ -16,7 +16,7 @@ from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Feed, NodePair, SpeedRows
 from sve_rag.traffic.feeds.detect import read_content, read_json
 from sve_rag.traffic.feeds.tables.mapping import ColumnMap, Stated, parse_columns
-from sve_rag.traffic.feeds.tables.reading import Options
+from sve_rag.traffic.feeds.tables.reading import Memory, Options
 
 __all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed", "source_name"]
 
@@ -32,17 +32,18 @@ def read_feed(
     columns: ColumnMap | None = None,
     strict: bool = True,
     at: datetime | None = None,
+    memory: Memory | None = None,
 ) -> Feed:
     """Read a feed in any known format, or raise `FeedError`.
 
     `name` stands for the feed in messages, and defaults to the file's name. Times without an offset are in
     `timezone`, by default the machine's. `columns` states how to read a table; other formats pass it over.
     Unless `strict`, a table's bad row becomes a skipped event with a `fault`. A table's daily hours are written
-    out for a year on each side of `at`, by default now.
+    out for a year on each side of `at`, by default now. `memory` is for reading one source again and again.
     """
     name = name or source_name(source)
     try:
-        options = Options(timezone, Stated.of(columns), strict, at)
+        options = Options(timezone, Stated.of(columns), strict, at, memory)
         if is_url(source):
             raise InputError("this is a URL where a file was expected; fetch it as a live feed")
         if isinstance(source, str | os.PathLike | bytes):

@@ -1,9 +1,11 @@
 """From a sheet to events: first the columns' roles, then each row."""
 
 import warnings
+from collections.abc import Hashable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from itertools import chain
 from typing import NamedTuple
 
 from sve_rag.errors import InputError, TrafficWarning
@@ -28,6 +30,14 @@ _ABSENT = {"", "-", "–", "--", "n/a", "na", "#n/a", "null", "<null>", "none", 
 _MAY_BE_CLOSED = Impact(replace(effects.CLOSED, assumed=True))
 
 
+class Memory:
+    """The rows of a live source's last reading, so that only those that change are read again."""
+
+    def __init__(self) -> None:
+        self.context: object = None
+        self.events: dict[Hashable, list[Event]] = {}
+
+
 class Options(NamedTuple):
     """How to read a feed. Unless `strict`, a bad row becomes a skipped event. `at` is the time of interest."""
 
@@ -35,6 +45,7 @@ class Options(NamedTuple):
     stated: Stated
     strict: bool = True
     at: datetime | None = None
+    memory: Memory | None = None
 
 
 def read_sheet(sheet: Sheet, options: Options) -> Feed:
@@ -42,9 +53,20 @@ def read_sheet(sheet: Sheet, options: Options) -> Feed:
     if not sheet.entries and not sheet.headings:
         return Feed("", sheet.format, [])
     reader = _Reader(sheet, options)
-    events = [event for entry in sheet.entries for event in reader.events(entry)]
+    rows = _recalled(reader, sheet, options.memory) if options.memory else map(reader.events, sheet.entries)
+    events = list(chain.from_iterable(rows))
     uses = tuple(ColumnUse(clean(column.heading), column.role) for column in reader.columns)
     return Feed("", sheet.format, events, columns=uses)
+
+
+def _recalled(reader: "_Reader", sheet: Sheet, memory: Memory) -> Iterator[list[Event]]:
+    known, kept = memory.events if memory.context == reader.context else {}, dict[Hashable, list[Event]]()
+    for entry in sheet.entries:
+        key = tuple(entry.cells), repr(entry.geometry.value), entry.fault
+        events = known.get(key) or reader.events(entry)
+        kept[key] = [each if each.record == entry.record else replace(each, record=entry.record) for each in events]
+        yield kept[key]
+    memory.context, memory.events = reader.context, kept
 
 
 class _Reader:
@@ -65,6 +87,9 @@ class _Reader:
             options.timezone, is_day_first(dates) if stated.day_first is None else stated.day_first
         )
         self._lists_closures = is_closure_list(self.columns) or self._is_bare_drawing()
+        # All but its own cells that decides what a row means.
+        day = self._now.astimezone(options.timezone).date()
+        self.context = self.columns, self._calendar, self._lists_closures, self._crs, sheet.decimal_comma, day
 
     def events(self, entry: Entry) -> list[Event]:
         cells = self._cells(entry)
