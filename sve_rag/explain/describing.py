@@ -1,6 +1,7 @@
 """Give findings and paths their names and figures."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,15 @@ def name_causes(
 ) -> tuple[Cause, ...]:
     """Return the causes, most important first. `as_news` means that they were found beyond the typical delays."""
     delays = snapshot.excess if as_news else snapshot.delays
-    return tuple(
+    causes = tuple(
         _traffic_cause(snapshot, snapshot.relief if finding.relief else delays, finding)
         if finding.preference == NONE
         else preference_cause(snapshot.road_map, finding, wishes[finding.preference])
         for finding in _merged(ranked(findings))
     )
+    # Of closures on the usual route, which come first, today's are more news than the map's rules.
+    leading = list(takewhile(lambda cause: cause.delay_s is None and cause.on_usual_route, causes))
+    return *sorted(leading, key=lambda cause: cause.rule is not None), *causes[len(leading) :]
 
 
 def preference_cause(road_map: RoadMap, finding: Finding, wish: Preference) -> Cause:

@@ -36,11 +36,24 @@ def as_met(snapshot: Snapshot, depart: datetime, legs: Legs, vehicle: Vehicle | 
     snapshot = (snapshot.with_past if depart < at else snapshot).with_rules(vehicle, depart.date())
     top_kph, table = vehicle.top_speed_kph if vehicle else None, snapshot.timetable
     met = _frozen(snapshot, depart, legs, restricted(road_map, top_kph, (), ()))
-    if table is None or not (count := len(table.arcs) + len(table.priced)):
+    if table is None:
         return met.on(restricted(road_map, top_kph, (), ()), at)
-    held = np.bincount(met.ledger.period_note[met.in_force], minlength=len(met.ledger.notes))[-count:] > 0
-    arcs, priced = table.arcs[held[: len(table.arcs)]], table.priced[held[len(table.arcs) :]]
-    return met.on(restricted(road_map, top_kph, tuple(arcs.tolist()), tuple(priced.tolist())), at)
+    held = np.bincount(met.ledger.period_note[met.in_force], minlength=len(met.ledger.notes))[-len(table.notes) :] > 0
+    closed, banned, priced = np.split(
+        held, np.cumsum([len(held) - len(table.arcs) - len(table.priced), len(table.arcs)])
+    )
+    arcs, numbers = tuple(table.arcs[banned].tolist()), tuple(table.priced[priced].tolist())
+    if met.has_typical and len(weekly := table.weekly_arcs[closed[table.weekly_notes]]):
+        # The usual route obeys what holds every week. Where that leaves none, the rule is the answer after all.
+        usual_roads = restricted(road_map, top_kph, tuple(np.union1d(table.arcs[banned], weekly).tolist()), numbers)
+        if all(_is_connected(met, usual_roads, *leg) for leg in legs):
+            return met.on(usual_roads, at)
+    return met.on(restricted(road_map, top_kph, arcs, numbers), at)
+
+
+def _is_connected(snapshot: Snapshot, road_map: RoadMap, origin: Anchors, destination: Anchors) -> bool:
+    with Trip(road_map, origin, destination) as trip:
+        return trip.best(Costs(snapshot.typical, NO_PREFERENCES.surcharges, False), loaded=False) is not None
 
 
 def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -> Snapshot:

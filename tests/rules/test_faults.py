@@ -114,6 +114,17 @@ def test_a_timed_rule_holds_when_the_trip_gets_there(town):
     assert found == ["usual", "diverted", "diverted", "usual", "usual"]
 
 
+@pytest.mark.parametrize(("hours", "status"), [("Mo-Fr 07:00-19:00", "usual"), ("Nov-Apr", "diverted")])
+def test_a_weekly_rule_is_part_of_a_typical_day(town, hours, status):
+    place = town(**{way: {"motor_vehicle:conditional": f"no @ ({hours})"} for way in ("am", "mp")})
+    typical = f"way_id,speed_kph\n{place.ids['nq']},5\n".encode()
+    traffic = Traffic.read(place.network, typical=typical, at="2026-03-02 12:00")
+    found = place.explain("st", traffic)
+    assert (found.status, "North Road" in found.route.via) == (status, True)
+    assert why_not(place.network, *place.line("st"), "High Street", traffic).causes[0].rule.hours == hours
+    assert place.explain("sp", traffic).causes[0].kind == "rule"
+
+
 def test_a_timed_rule_goes_by_the_local_clock(town):
     place = town(nb={"motor_vehicle:conditional": "no @ (Mo 19:00-21:00)"})
     traffic = Traffic.read(place.network, at="2026-03-03T04:00Z", timezone="America/Los_Angeles")
