@@ -47,10 +47,11 @@ def test_the_readmes_commands(shared, tmp_path):
     )
     assert built.startswith("Saved portland.network")
     assert checked.startswith("speeds.csv: ")
-    assert [answer.split(",")[0].split(" near ")[0] for answer in answers] == [
+    assert [answer.split(",")[0].split(" near ")[0].split(" between ")[0] for answer in answers] == [
         "Due to a closure on US 26",
         "Due to a closure on US 26",
         "Sunset Highway is closed",
+        "US 26 is closed eastbound",
     ]
     (client,) = map(json.loads, blocks("README.md", "json"))
     assert client["mcpServers"]["sve-rag"]["args"][0] == "mcp"

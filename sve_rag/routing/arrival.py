@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
-from sve_rag.arrays import Flags, is_among
+from sve_rag.arrays import Flags, Floats, is_among
 from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
@@ -16,6 +17,7 @@ from sve_rag.routing.trip import Trip
 from sve_rag.rules.breaches import ACCESS_M
 from sve_rag.rules.values import Vehicle
 from sve_rag.rules.views import restricted
+from sve_rag.traffic.delays import Claims
 from sve_rag.traffic.snapshot import Snapshot
 
 # No trip on a map takes longer, and no rival takes longer than this many times the best route, plus the allowance.
@@ -27,7 +29,11 @@ _SLOW_M_PER_S = 3.0
 # A rule that lies further out of the way than this is taken as it is at the departure.
 _RULE_REACH_M, _RULE_REACH_SHARE = 1000.0, 0.5
 
+_NO_CLAIMS = Claims.joined([])
+
 Legs = Sequence[tuple[Anchors, Anchors]]
+LegEnds = list[list[Any]]
+"""The (lat, lon) of each leg's start and end."""
 
 
 def as_met(snapshot: Snapshot, depart: datetime, legs: Legs, vehicle: Vehicle | None) -> Snapshot:
@@ -57,44 +63,86 @@ def _is_connected(snapshot: Snapshot, road_map: RoadMap, origin: Anchors, destin
 
 
 def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -> Snapshot:
-    """Only what starts or ends during the trip needs a search. Past `_MAX_SEARCHES` of them, those that lie furthest
-    out of the way stay as they are at the departure.
-    """
     ledger, depart_s, links = snapshot.ledger, depart.timestamp(), snapshot.road_map.links
     if not ledger.is_timed and not snapshot.timetable:
         return snapshot.view(depart)
     ends = [[end_coordinates(links, anchor.segment[:1])[0].tolist() for anchor in leg] for leg in legs]
-    binding, direct_m = _binding(snapshot, ends), sum(float(distance_m(*a, *b)) for a, b in ends)
-    leaving = snapshot.view(depart, ledger.in_force(depart_s) & binding)
-    # Some rule changes on most days, so those are looked at only within a generous guess at the trip's time.
-    horizon_s = np.where(ledger.is_rule, _ALLOWANCE_S + direct_m / _SLOW_M_PER_S, _LONGEST_TRIP_S)
-    if not (changing := ledger.changing(depart_s, horizon_s) & binding).any():
-        return leaving
-    claims = ledger.told.select(is_among(ledger.told.note, ledger.period_note[changing]))
-    lat, lon = end_coordinates(links, claims.segment).T
-    out_of_the_way_m = np.array(
-        [distance_m(a[0], a[1], lat, lon) + distance_m(b[0], b[1], lat, lon) - distance_m(*a, *b) for a, b in ends]
-    )
-    is_rule = is_among(claims.note, ledger.period_note[ledger.is_rule])
-    if not (kept := ~is_rule | (out_of_the_way_m.min(axis=0) < _RULE_REACH_M + direct_m * _RULE_REACH_SHARE)).any():
-        return leaving
+    binding = _binding(snapshot, ends)
+
+    def as_at(reach_s: Floats) -> Snapshot:
+        return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
+
+    reach_s = np.zeros(len(ledger.notes))
+    if (ledger.changing(depart_s, _LONGEST_TRIP_S) & ~ledger.is_rule).any():
+        reach_s = _events_reached(as_at(reach_s), depart_s, legs, ends, driven)
+    unjudged = _rules_in_reach(snapshot, depart_s, ends) if snapshot.timetable else _NO_CLAIMS
+    # A rule that closes sends the trip another way, where it may meet the next.
+    while len(unjudged.note):
+        before = as_at(reach_s)
+        met = _rules_reached(before, unjudged, legs, driven)
+        reach_s[list(met)] = list(met.values())
+        if as_at(reach_s) is before:
+            return before
+        unjudged = unjudged.select(~np.isin(unjudged.note, list(met)))
+    return as_at(reach_s)
+
+
+def _events_reached(leaving: Snapshot, depart_s: float, legs: Legs, ends: LegEnds, driven: RoadMap) -> Floats:
+    """Return the time to each note's event. Only what starts or ends during the trip needs a search.
+
+    Past `_MAX_SEARCHES` of them, those that lie furthest out of the way stay as they are at the departure.
+    """
+    ledger, reach_s = leaving.ledger, np.zeros(len(leaving.ledger.notes))
     starts_s = np.cumsum([0.0, *(_drive_s(leaving, driven, *leg) for leg in legs)])
     changing = ledger.changing(depart_s, min(_LONGEST_TRIP_S, _MAX_STRETCH * starts_s[-1] + _ALLOWANCE_S))
-    if not (kept := kept & is_among(claims.note, ledger.period_note[changing])).any():
-        return leaving
-
-    claims, out_of_the_way_m = claims.select(kept), out_of_the_way_m[:, kept]
+    claims = ledger.told.select(is_among(ledger.told.note, ledger.period_note[changing & ~ledger.is_rule]))
+    out_of_the_way_m = _out_of_the_way_m(driven, claims, ends)
     nearest = np.argsort(out_of_the_way_m.min(axis=0), kind="stable")
-    reach_s = np.zeros(len(ledger.notes))
     for note in list(dict.fromkeys(claims.note[nearest].tolist()))[:_MAX_SEARCHES]:
         own = nearest[claims.note[nearest] == note]
         leg, own = int(out_of_the_way_m[:, own[0]].argmin()), own[:: 1 + len(own) // _MAX_ENTRIES]
         entries = Anchors(claims.segment[own], claims.start_m[own].astype(np.float64))
         reach_s[note] = starts_s[leg] + _drive_s(leaving, driven, legs[leg][0], entries)
-    return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
+    return reach_s
 
 
-def _binding(snapshot: Snapshot, ends: list[list[list[float]]]) -> Flags:
+def _rules_in_reach(snapshot: Snapshot, depart_s: float, ends: LegEnds) -> Claims:
+    """Some rule changes in most hours, so only those near the trip count, within a generous guess at its time."""
+    ledger, direct_m = snapshot.ledger, sum(float(distance_m(*a, *b)) for a, b in ends)
+    changing = ledger.changing(depart_s, _ALLOWANCE_S + direct_m / _SLOW_M_PER_S) & ledger.is_rule
+    if not changing.any():
+        return _NO_CLAIMS
+    claims = ledger.told.select(is_among(ledger.told.note, ledger.period_note[changing]))
+    out_of_the_way_m = _out_of_the_way_m(snapshot.road_map, claims, ends).min(axis=0)
+    return claims.select(out_of_the_way_m < _RULE_REACH_M + direct_m * _RULE_REACH_SHARE)
+
+
+def _rules_reached(snapshot: Snapshot, claims: Claims, legs: Legs, driven: RoadMap) -> dict[int, float]:
+    """Return the time to each rule on the best route, and to each closed one on the best without closures."""
+    costs, start_s, reach_s = Costs(snapshot.delays, NO_PREFERENCES.surcharges, False), 0.0, dict[int, float]()
+    may_open = bool(np.isinf(snapshot.delays.delay_ms[claims.segment]).any())
+    for leg in legs:
+        with Trip(driven, *leg) as trip:
+            paths = [trip.best(costs), trip.best(costs, loaded=False) if may_open else None]
+        elapsed_s = np.zeros(1)
+        for path in filter(None, reversed(paths)):
+            elapsed_s = np.append(0, np.cumsum(path.usual_ms + np.nan_to_num(path.delay_ms, posinf=0))) / 1000
+            for index in np.flatnonzero(is_among(path.spans.segment, claims.segment))[::-1].tolist():
+                notes = claims.note[claims.segment == path.spans.segment[index]].tolist()
+                reach_s |= dict.fromkeys(notes, start_s + elapsed_s[index])
+        start_s += elapsed_s[-1]
+    return reach_s
+
+
+def _out_of_the_way_m(road_map: RoadMap, claims: Claims, ends: LegEnds) -> Floats:
+    """For each leg, and each claim."""
+    lat, lon = end_coordinates(road_map.links, claims.segment).T
+    return np.array(
+        [distance_m(a[0], a[1], lat, lon) + distance_m(b[0], b[1], lat, lon) - distance_m(*a, *b) for a, b in ends]
+    )
+
+
+def _binding(snapshot: Snapshot, ends: LegEnds) -> Flags:
     """Which of the ledger's periods bind this trip: all but the rules that spare those who start or stop nearby."""
     ledger, table = snapshot.ledger, snapshot.timetable
     binds = np.ones(len(ledger.notes), np.bool_)

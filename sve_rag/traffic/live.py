@@ -107,7 +107,10 @@ class LiveTraffic:
 
     def _placed(self, stale_since: datetime | None = None) -> Snapshot:
         clear = replace(self._clear, at=datetime.now(self._clear.timezone or UTC), stale_since=stale_since)
-        return clear.with_feeds(watched.feed for watched in self._watched)
+        snapshot = clear.with_feeds(watched.feed for watched in self._watched)
+        # Done here, this delays no query.
+        snapshot.with_rules(None, snapshot.at.astimezone(snapshot.zone).date())
+        return snapshot
 
     def _start(self) -> None:
         wait_s = self._interval_s - self.age_s
