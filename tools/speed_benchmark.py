@@ -5,7 +5,10 @@ The unit is one full Dijkstra search by scipy over the same turn graph. With CIT
 """
 
 import argparse
+import asyncio
+import compileall
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -21,6 +24,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+import sve_rag
 from sve_rag import LiveTraffic, RoadNetwork, Traffic, find_places, render, retrieve
 from sve_rag.arrays import Ints
 from sve_rag.graph.geometry import shape
@@ -179,7 +183,8 @@ def private_mb(path: Path, name: str, trip_count: int) -> float:
 
 
 def command_s(path: Path) -> tuple[float, float]:
-    """A warm `sve-rag explain`, and a process that only imports numba."""
+    """A warm `sve-rag explain`, and a process that only imports numba. Installing compiles Python's bytecode too."""
+    compileall.compile_dir(Path(sve_rag.__file__).parent, quiet=1)
     trip = next(random_trips(RoadNetwork.open(path), np.random.default_rng(4), *QUERY_SETS_M["medium"]))
     ends = [f"--{name}={lat},{lon}" for name, (lat, lon) in zip(("from", "to"), trip, strict=True)]
     explain_s, import_s = (
@@ -187,6 +192,27 @@ def command_s(path: Path) -> tuple[float, float]:
         for arguments in (["-m", "sve_rag", "explain", "--map", str(path), *ends], ["-c", "import numba"])
     )
     return explain_s, import_s
+
+
+def cold_s(city: Path) -> tuple[float, float]:
+    """With empty caches: `sve-rag demo`, and an MCP client's handshake and list of tools on an extract."""
+    from mcp import Client, StdioServerParameters
+
+    async def handshake_s(environment: dict[str, str]) -> float:
+        arguments, start_s = ["-m", "sve_rag", "mcp", "--map", str(city)], time.perf_counter()
+        async with Client(StdioServerParameters(command=sys.executable, args=arguments, env=environment)) as client:
+            await client.list_tools()
+            return time.perf_counter() - start_s
+
+    with tempfile.TemporaryDirectory() as folder:
+        one, other = (
+            os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels{run}", "SVE_RAG_CACHE": f"{folder}/maps{run}"}
+            for run in (1, 2)
+        )
+        demo = partial(
+            subprocess.run, [sys.executable, "-m", "sve_rag", "demo"], env=one, check=True, capture_output=True
+        )
+        return timed(demo)[1], asyncio.run(handshake_s(other))
 
 
 def other_rows(state: Path, tenth: Path, city: Path, names: list[str], trip_count: int) -> Iterator[list[str]]:
@@ -204,6 +230,8 @@ def other_rows(state: Path, tenth: Path, city: Path, names: list[str], trip_coun
     yield ["Opening the map, against opening the city", _ms(large_s), f"{large_s / small_s:.2f}"]
     explain_s, import_s = command_s(state)
     yield ["A warm `sve-rag explain`, against importing numba", _ms(explain_s), f"{explain_s / import_s:.1f}"]
+    for what, time_s in zip(("The first `sve-rag demo`", "A cold MCP handshake"), cold_s(city), strict=True):
+        yield [f"{what}, against importing numba", _ms(time_s), f"{time_s / import_s:.1f}"]
     used_mb = in_new_process(private_mb, state, names[-1], trip_count)
     yield [f"Private memory, {DISTANCES[names[-1]]} at rush hour", f"{used_mb:,.0f} MB", ""]
 

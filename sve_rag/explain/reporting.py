@@ -134,7 +134,7 @@ def _delays(query: Query, today: Path, usual: Path) -> tuple[Cause, ...]:
 def _upcoming(query: Query, today: Path) -> tuple[Cause, ...]:
     """The closures of today's route that start after the trip has passed them, soonest first."""
     snapshot, ledger, depart_s = query.snapshot, query.snapshot.ledger, query.depart.timestamp()
-    if not ledger.is_timed:
+    if not ledger.has_timed_events:
         return ()
     soon = (
         (ledger.start_s > depart_s) & (ledger.start_s <= depart_s + _UPCOMING_S) & ~(snapshot.in_force | ledger.is_rule)

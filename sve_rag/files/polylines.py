@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from string import ascii_lowercase, ascii_uppercase, digits
 
 import numpy as np
@@ -101,6 +102,8 @@ def _closest_in_length(readings: dict[float, Points], stated_m: float | None) ->
     return min(readings, key=lambda key: abs(length_m(readings[key]) - stated_m))
 
 
+# Telling a line's precision and dimensions takes several readings.
+@lru_cache(1)
 def _values(text: str) -> NDArray[np.int64]:
     if not is_polyline(text):
         raise InputError("the geometry is not an encoded polyline, which has only the characters ? to ~")

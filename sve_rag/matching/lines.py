@@ -1,5 +1,6 @@
 """Lay a line of (lat, lon) points on the network: a feed's event, or another engine's route."""
 
+from bisect import insort
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -146,6 +147,11 @@ def _spaced(along_m: Floats) -> Ints:
 
 def _noise_m(road_map: RoadMap, points: Floats, radius_m: float) -> float:
     sample = points[:: max(1, len(points) // _NOISE_SAMPLE_COUNT)].tolist()
-    found = (nearby(road_map.boxes, road_map.links, lat, lon, radius_m).distance_m for lat, lon in sample)
-    misses_m = sorted(distances_m.min() for distances_m in found if len(distances_m))
+    misses_m: list[float] = []
+    for lat, lon in sample:
+        if len(distances_m := nearby(road_map.boxes, road_map.links, lat, lon, radius_m).distance_m):
+            insort(misses_m, min(distances_m.tolist()))
+        # Once most of the sample lies on roads, the rest cannot move the median.
+        if len(misses_m) > len(sample) // 2 and 1.5 * misses_m[len(sample) // 2] <= _MIN_NOISE_M:
+            break
     return max(_MIN_NOISE_M, 1.5 * misses_m[len(misses_m) // 2] if misses_m else 0.0)

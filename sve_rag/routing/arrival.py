@@ -73,7 +73,7 @@ def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -
         return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
 
     reach_s = np.zeros(len(ledger.notes))
-    if (ledger.changing(depart_s, _LONGEST_TRIP_S) & ~ledger.is_rule).any():
+    if ledger.has_timed_events and (ledger.changing(depart_s, _LONGEST_TRIP_S) & ~ledger.is_rule).any():
         reach_s = _events_reached(as_at(reach_s), depart_s, legs, ends, driven)
     unjudged = _rules_in_reach(snapshot, depart_s, ends) if snapshot.timetable else _NO_CLAIMS
     # A rule that closes sends the trip another way, where it may meet the next.

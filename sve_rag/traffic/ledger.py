@@ -38,6 +38,7 @@ class Ledger:
         self.start_s: Floats = np.array([start.timestamp() if start else -np.inf for start, _ in periods])
         self.end_s: Floats = np.array([end.timestamp() if end else np.inf for _, end in periods])
         self.is_timed = bool(np.isfinite([self.start_s, self.end_s]).any())
+        self.has_timed_events = bool(np.isfinite([self.start_s, self.end_s])[:, ~self.is_rule].any())
         self.has_story: Flags = np.array([bool(note.reason or note.description) for note in self.notes], np.bool_)
         self.has_story[self.period_note[self.end_s < np.inf]] = True
 
@@ -45,10 +46,10 @@ class Ledger:
         """Which periods hold one moment, or each its own."""
         return (self.start_s <= moment_s) & (moment_s < self.end_s)
 
-    def changing(self, moment_s: float, within_s: float | Floats) -> Flags:
+    def changing(self, moment_s: float, within_s: float) -> Flags:
         """Which periods start or end soon after a moment."""
-        ahead_s = np.array([self.start_s, self.end_s]) - moment_s
-        return np.asarray(((ahead_s > 0) & (ahead_s <= within_s)).any(axis=0))
+        next_s = np.where(self.start_s > moment_s, self.start_s, self.end_s)
+        return np.asarray((next_s > moment_s) & (next_s <= moment_s + within_s))
 
     def holding(self, in_force: Flags, *, passing: bool) -> Claims:
         """The claims of these periods. Without the `passing` ones, a file of speeds keeps only its closures."""
@@ -74,7 +75,8 @@ class Ledger:
 
     def period_of(self, segments: Ints, in_force: Flags, *, closed: bool) -> Period:
         """From the first of what is in force there to the last, along with any that starts before that one ends."""
-        if not self.is_timed or not (there := self.periods_on(segments, closed=closed))[in_force].any():
+        is_timed = self.is_timed if closed else self.has_timed_events
+        if not is_timed or not (there := self.periods_on(segments, closed=closed))[in_force].any():
             return Period()
         end_s = self.end_s[there & in_force].max()
         while (later_s := self.end_s[there & (self.start_s <= end_s)].max()) > end_s:
