@@ -75,6 +75,8 @@ class RawMap:
                 return any("construction" in (tags.get("highway"), *tags) for tags in every)
             case "surface":
                 return any("impassable" in (*tags, *tags.values()) for tags in every)
+            case _ if cause.rule.vehicles != "all":
+                return any(key.split(":")[0] in ("hgv", "goods") for tags in every for key in tags)
             case _ if cause.rule.is_timed:
                 return any(key.endswith(":conditional") for tags in every for key in tags)
         is_minor = ("service" in way.tags or not _FOR_CARS.fullmatch(way.tags.get("highway", "")) for way in ways)

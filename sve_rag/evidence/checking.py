@@ -114,9 +114,14 @@ def _subject(rest: str, word: re.Match[str], roads: list[Named]) -> Named | None
 
 def _is_among(road: Named, keys: Keys) -> bool:
     """People drop compass words and prefixes, and call a road's bridge by its name."""
-    words = set(road.key.split())
+    words = _stems(road.key)
     needed = words - _OPTIONAL or words
-    return any(needed <= set(key.split()) and not _is_other_side(words, set(key.split())) for key in keys)
+    return any(needed <= other and not _is_other_side(words, other) for other in map(_stems, keys))
+
+
+def _stems(key: str) -> set[str]:
+    """German declines the adjective in "Neue Straße"."""
+    return set(re.sub(r"(?<=\w{3})e[nr]\b", "e", key).split())
 
 
 def _is_other_side(one: set[str], other: set[str]) -> bool:

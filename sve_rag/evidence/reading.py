@@ -93,7 +93,7 @@ def _is_road(name: str, is_name: Callable[[str], bool], starts_sentence: bool) -
     if is_name(key) and (len(key.split()) > 1 or (is_capital and not starts_sentence)):
         return True
     has_kind = len(key.split()) > 1 and key.split()[-1] in STREET_WORDS | _STRUCTURES
-    is_whole = name_key(words[0]) not in _NO_FIRST_WORDS and words[-1] not in ("Saint", "Doctor")
+    is_whole = name_key(words[0]) not in _NO_FIRST_WORDS and words[-1] not in ("Saint", "Doctor", "Nebenstraße")
     return is_capital and has_kind and is_whole and not starts_sentence and not name[0].isdigit()
 
 
