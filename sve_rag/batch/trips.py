@@ -30,6 +30,7 @@ _COLUMNS = Columns(
     {"id": ("trip_id", "trip"), "avoid": (), "route": ("polyline", "route_polyline"), "vehicle": ()}
     | {f"vehicle_{name}": () for name in VEHICLE_FIELDS}
     | {"vehicle_height_m": ("height_m",), "vehicle_weight_t": ("weight_t",), "vehicle_width_m": ("width_m",)}
+    | {"vehicle_top_speed_kph": ("top_speed_kph",), "length_m": (), "goods": ()}
     | {
         end + part: [word + spelling for word in words for spelling in spellings]
         for end, words in _ENDS.items()
@@ -139,7 +140,7 @@ def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
         if any(isinstance(value, str) and _UNDECODED in value for value in values.values()):
             raise InputError("a character could not be decoded; save the file as UTF-8")
         ends = _place(values, "origin"), _place(values, "destination")
-        vehicle = _vehicle(values)
+        vehicle = _vehicle(values, any(f"vehicle_{name}" in cells for name in VEHICLE_FIELDS))
     except InputError as error:
         return TripRow(line, values.get("id"), error=str(error))
     route = values.get("route")
@@ -147,11 +148,13 @@ def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
     return TripRow(line, values.get("id"), *ends, avoid, None if is_label else route, vehicle)
 
 
-def _vehicle(values: dict[str, Any]) -> Vehicle | None:
-    """Fleets' files often hold a label under "vehicle", such as "Van 12"."""
+def _vehicle(values: dict[str, Any], has_columns: bool) -> Vehicle | None:
+    """Fleets' files often hold a label under "vehicle". Alone, "length_m" and "goods" may be the trip's."""
     given = values.get("vehicle")
-    described = read_vehicle(given) if isinstance(given, dict) or "=" in str(given) or given == "goods" else None
-    own = {name: values.get(f"vehicle_{name}") for name in VEHICLE_FIELDS}
+    is_described = "=" in given or given == "goods" if isinstance(given, str) else False
+    is_described |= isinstance(given, dict) and not given.keys().isdisjoint(VEHICLE_FIELDS)
+    described = read_vehicle(given) if is_described else None
+    own = {name: values.get(f"vehicle_{name}", values.get(name)) for name in VEHICLE_FIELDS if has_columns}
     return read_vehicle((described.to_dict() if described else {}) | {k: v for k, v in own.items() if v is not None})
 
 

@@ -167,9 +167,10 @@ def _measure(name: str, given: Any) -> float | None:
     if given is None:
         return None
     least, most, unit = _RANGES[name]
+    text = str(given).strip().removesuffix(name.rpartition("_")[2])
     try:
         is_number = isinstance(given, SupportsFloat) and not isinstance(given, bool | np.bool_)
-        number = parse_number(given) if isinstance(given, str) else float(given) if is_number else math.nan
+        number = parse_number(text) if isinstance(given, str) else float(given) if is_number else math.nan
     except (ValueError, TypeError, OverflowError):
         number = math.nan
     if not least <= number <= most:

@@ -150,3 +150,19 @@ def test_documented_filters(answers, tmp_path, expression, text):
     closed = next(answer for answer in answers if answer.causes and answer.causes[0].until)
     (tmp_path / "own.j2").write_text(f"{{{{ {expression} }}}}")
     assert render(closed, "own", folder=tmp_path) == text
+
+
+@pytest.mark.parametrize("language", ["en", "fr", "es"])
+def test_a_copy_of_the_released_folder_serves_rules_and_caveats(town, tmp_path, language):
+    shutil.copytree(Path(__file__).parent / "templates" / "en", tmp_path / "own" / language)
+    place = town(mn={"maxheight": "3"}, acdb={"access": "private"})
+    (lat, lon), ends = place.points["t"], {"origin": "{},{}".format(*place.points["s"])}
+    ends |= {"destination": f"{lat + 0.003},{lon}", "vehicle_height_m": 4}
+    calls = {
+        "explain_route": ends,
+        "why_not_road": ends | {"road": "North Road"},
+        "road_conditions": {"road": "High Street"},
+    }
+    for name, arguments in calls.items():
+        result = run_tool(name, arguments, place.network, language=language, folder=tmp_path / "own")
+        assert ("North Road" if name == "why_not_road" else "High Street") in result.summary["answer"]

@@ -218,7 +218,7 @@ def test_a_ban_on_the_way_to_a_road_makes_it_slower_and_not_closed(sketch):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("height_m=3.8,weight_t=12,goods", Vehicle(height_m=3.8, weight_t=12, goods=True)),
+        ("height_m=3.8 m,weight_t=12t,goods", Vehicle(height_m=3.8, weight_t=12, goods=True)),
         ("Height = 3,8; top speed=80; goods=no", Vehicle(height_m=3.8, top_speed_kph=80)),
         ("car", None),
     ],
