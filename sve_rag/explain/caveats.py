@@ -93,8 +93,11 @@ def _age_s(snapshot: Snapshot, source: Placed) -> float:
 
 def _moved(query: Query) -> Iterator[Caveat]:
     road_map = query.road_map
-    ends = [("origin", query.origin, query.legs[0][0]), ("destination", query.destination, query.legs[-1][1])]
-    ends += [("stop", stop, leg[1]) for stop, leg in zip(query.stops, query.legs, strict=False)]
+    ends = [
+        ("origin", query.origin, query.legs[0].origin),
+        ("destination", query.destination, query.legs[-1].destination),
+    ]
+    ends += [("stop", stop, leg.destination) for stop, leg in zip(query.stops, query.legs, strict=False)]
     for subject, place, (segment, offset_m) in ends:
         lat, lon = shape(road_map.links, segment[0], offset_m[0], offset_m[0])[0]
         moved_m = round(float(distance_m(place.lat, place.lon, lat, lon)), 1)

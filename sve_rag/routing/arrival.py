@@ -11,9 +11,9 @@ from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
 from sve_rag.matching.snapping import Anchors
-from sve_rag.routing.costs import Costs
+from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.preferences import NO_PREFERENCES
-from sve_rag.routing.trip import Trip
+from sve_rag.routing.trip import Drive, Trip
 from sve_rag.rules.breaches import ACCESS_M
 from sve_rag.rules.values import Vehicle
 from sve_rag.rules.views import restricted
@@ -31,78 +31,74 @@ _RULE_REACH_M, _RULE_REACH_SHARE = 1000.0, 0.5
 
 _NO_CLAIMS = Claims.joined([])
 
-Legs = Sequence[tuple[Anchors, Anchors]]
+Legs = Sequence[Drive]
 LegEnds = list[list[Any]]
 """The (lat, lon) of each leg's start and end."""
 
 
 def as_met(snapshot: Snapshot, depart: datetime, legs: Legs, vehicle: Vehicle | None) -> Snapshot:
     """Return the traffic and the rules that a trip would meet. Stops take no time."""
-    at, road_map = snapshot.at, snapshot.road_map
+    at, driven = snapshot.at, restricted(snapshot.road_map, vehicle.top_speed_kph if vehicle else None, (), ())
     snapshot = (snapshot.with_past if depart < at else snapshot).with_rules(vehicle, depart.date())
-    top_kph, table = vehicle.top_speed_kph if vehicle else None, snapshot.timetable
-    met = _frozen(snapshot, depart, legs, restricted(road_map, top_kph, (), ()))
-    if table is None:
-        return met.on(restricted(road_map, top_kph, (), ()), at)
-    held = np.bincount(met.ledger.period_note[met.in_force], minlength=len(met.ledger.notes))[-len(table.notes) :] > 0
-    closed, banned, priced = np.split(
-        held, np.cumsum([len(held) - len(table.arcs) - len(table.priced), len(table.arcs)])
-    )
-    arcs, numbers = tuple(table.arcs[banned].tolist()), tuple(table.priced[priced].tolist())
-    if met.has_typical and len(weekly := table.weekly_arcs[closed[table.weekly_notes]]):
-        # The usual route obeys what holds every week. Where that leaves none, the rule is the answer after all.
-        usual_roads = restricted(road_map, top_kph, tuple(np.union1d(table.arcs[banned], weekly).tolist()), numbers)
-        if all(_is_connected(met, usual_roads, *leg) for leg in legs):
-            return met.on(usual_roads, at)
-    return met.on(restricted(road_map, top_kph, arcs, numbers), at)
-
-
-def _is_connected(snapshot: Snapshot, road_map: RoadMap, origin: Anchors, destination: Anchors) -> bool:
-    with Trip(road_map, origin, destination) as trip:
-        return trip.best(Costs(snapshot.typical, NO_PREFERENCES.surcharges, False), loaded=False) is not None
-
-
-def _frozen(snapshot: Snapshot, depart: datetime, legs: Legs, driven: RoadMap) -> Snapshot:
-    ledger, depart_s, links = snapshot.ledger, depart.timestamp(), snapshot.road_map.links
+    ledger, depart_s = snapshot.ledger, depart.timestamp()
     if not ledger.is_timed and not snapshot.timetable:
-        return snapshot.view(depart)
-    ends = [[end_coordinates(links, anchor.segment[:1])[0].tolist() for anchor in leg] for leg in legs]
-    binding = _binding(snapshot, ends)
+        return snapshot.view(depart).on(driven, at)
+    ends = [[end_coordinates(driven.links, anchor.segment[:1])[0].tolist() for anchor in leg[:2]] for leg in legs]
+    binding, reach_s = _binding(snapshot, ends), np.zeros(len(ledger.notes))
 
-    def as_at(reach_s: Floats) -> Snapshot:
-        return snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
+    def as_reached() -> Snapshot:
+        met = snapshot.view(depart, ledger.in_force(depart_s + reach_s[ledger.period_note]) & binding)
+        return met.on(_roads(met, legs, vehicle), at)
 
-    reach_s = np.zeros(len(ledger.notes))
+    met = as_reached()
     if ledger.has_timed_events and (ledger.changing(depart_s, _LONGEST_TRIP_S) & ~ledger.is_rule).any():
-        reach_s = _events_reached(as_at(reach_s), depart_s, legs, ends, driven)
-    unjudged = _rules_in_reach(snapshot, depart_s, ends) if snapshot.timetable else _NO_CLAIMS
+        reach_s[:] = _events_reached(met, depart_s, legs, ends)
+        met = as_reached()
+    unjudged = _rules_in_reach(snapshot, depart_s, ends)
     # A rule that closes sends the trip another way, where it may meet the next.
-    while len(unjudged.note):
-        before = as_at(reach_s)
-        met = _rules_reached(before, unjudged, legs, driven)
-        reach_s[list(met)] = list(met.values())
-        if as_at(reach_s) is before:
-            return before
-        unjudged = unjudged.select(~np.isin(unjudged.note, list(met)))
-    return as_at(reach_s)
+    while len(unjudged.note) and (reached := _rules_reached(met, unjudged, legs, driven)):
+        reach_s[list(reached)] = list(reached.values())
+        met, unjudged = as_reached(), unjudged.select(~np.isin(unjudged.note, list(reached)))
+    return met
 
 
-def _events_reached(leaving: Snapshot, depart_s: float, legs: Legs, ends: LegEnds, driven: RoadMap) -> Floats:
+def _roads(met: Snapshot, legs: Legs, vehicle: Vehicle | None) -> RoadMap:
+    """Return the map without the turns that are banned, and with the limits and tolls that hold."""
+    road_map, table, top_kph = met.road_map, met.timetable, vehicle.top_speed_kph if vehicle else None
+    if table is None:
+        return restricted(road_map, top_kph, (), ())
+    held = np.bincount(met.ledger.period_note[met.in_force], minlength=len(met.ledger.notes))[-len(table.notes) :] > 0
+    first_ban, first_priced = len(held) - len(table.arcs) - len(table.priced), len(held) - len(table.priced)
+    arcs, priced = table.arcs[held[first_ban:first_priced]].tolist(), tuple(table.priced[held[first_priced:]].tolist())
+    if met.has_typical and (weekly := table.weekly_arcs[held[table.weekly_notes]].tolist()):
+        # The usual route obeys what holds every week. Where that leaves none, the rule is the answer after all.
+        usual_roads = restricted(road_map, top_kph, (*arcs, *weekly), priced)
+        if all(_best(met, usual_roads, leg) for leg in legs):
+            return usual_roads
+    return restricted(road_map, top_kph, tuple(arcs), priced)
+
+
+def _best(snapshot: Snapshot, road_map: RoadMap, leg: Drive, *, loaded: bool = True) -> Path | None:
+    with Trip(road_map, *leg) as trip:
+        return trip.best(Costs(snapshot.delays, NO_PREFERENCES.surcharges, False), loaded=loaded)
+
+
+def _events_reached(leaving: Snapshot, depart_s: float, legs: Legs, ends: LegEnds) -> Floats:
     """Return the time to each note's event. Only what starts or ends during the trip needs a search.
 
     Past `_MAX_SEARCHES` of them, those that lie furthest out of the way stay as they are at the departure.
     """
     ledger, reach_s = leaving.ledger, np.zeros(len(leaving.ledger.notes))
-    starts_s = np.cumsum([0.0, *(_drive_s(leaving, driven, *leg) for leg in legs)])
+    starts_s = np.cumsum([0.0, *(_drive_s(leaving, leg) for leg in legs)])
     changing = ledger.changing(depart_s, min(_LONGEST_TRIP_S, _MAX_STRETCH * starts_s[-1] + _ALLOWANCE_S))
     claims = ledger.told.select(is_among(ledger.told.note, ledger.period_note[changing & ~ledger.is_rule]))
-    out_of_the_way_m = _out_of_the_way_m(driven, claims, ends)
+    out_of_the_way_m = _out_of_the_way_m(leaving.road_map, claims, ends)
     nearest = np.argsort(out_of_the_way_m.min(axis=0), kind="stable")
     for note in list(dict.fromkeys(claims.note[nearest].tolist()))[:_MAX_SEARCHES]:
         own = nearest[claims.note[nearest] == note]
         leg, own = int(out_of_the_way_m[:, own[0]].argmin()), own[:: 1 + len(own) // _MAX_ENTRIES]
         entries = Anchors(claims.segment[own], claims.start_m[own].astype(np.float64))
-        reach_s[note] = starts_s[leg] + _drive_s(leaving, driven, legs[leg][0], entries)
+        reach_s[note] = starts_s[leg] + _drive_s(leaving, Drive(legs[leg].origin, entries, []))
     return reach_s
 
 
@@ -118,12 +114,10 @@ def _rules_in_reach(snapshot: Snapshot, depart_s: float, ends: LegEnds) -> Claim
 
 
 def _rules_reached(snapshot: Snapshot, claims: Claims, legs: Legs, driven: RoadMap) -> dict[int, float]:
-    """Return the time to each rule on the best route, and to each closed one on the best without closures."""
-    costs, start_s, reach_s = Costs(snapshot.delays, NO_PREFERENCES.surcharges, False), 0.0, dict[int, float]()
-    may_open = bool(np.isinf(snapshot.delays.delay_ms[claims.segment]).any())
+    """Return the time to each rule on the best route, and on the best without delays or timed rules."""
+    start_s, reach_s = 0.0, dict[int, float]()
     for leg in legs:
-        with Trip(driven, *leg) as trip:
-            paths = [trip.best(costs), trip.best(costs, loaded=False) if may_open else None]
+        paths = _best(snapshot, snapshot.road_map, leg), _best(snapshot, driven, leg, loaded=False)
         elapsed_s = np.zeros(1)
         for path in filter(None, reversed(paths)):
             elapsed_s = np.append(0, np.cumsum(path.usual_ms + np.nan_to_num(path.delay_ms, posinf=0))) / 1000
@@ -153,11 +147,9 @@ def _binding(snapshot: Snapshot, ends: LegEnds) -> Flags:
     return binds[ledger.period_note]
 
 
-def _drive_s(snapshot: Snapshot, driven: RoadMap, origin: Anchors, destination: Anchors) -> float:
+def _drive_s(snapshot: Snapshot, leg: Drive) -> float:
     """Where closures bar the way, some may end first, so the time without them is the best guess."""
-    costs = Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
-    with Trip(driven, origin, destination) as trip:
-        if path := trip.best(costs):
-            return path.now_ms / 1000
-        clear = trip.best(costs, loaded=False)
+    if path := _best(snapshot, snapshot.road_map, leg):
+        return path.now_ms / 1000
+    clear = _best(snapshot, snapshot.road_map, leg, loaded=False)
     return float(clear.usual_ms.sum()) / 1000 if clear else 0.0

@@ -9,13 +9,12 @@ from typing import NamedTuple, cast
 from sve_rag.errors import InputError, RouteError
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
-from sve_rag.matching.snapping import Anchors
 from sve_rag.names.places import Place, PlaceLike, resolve_trip
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
 from sve_rag.routing.preferences import NO_PREFERENCES, Penalties, Preference, read_preferences
-from sve_rag.routing.trip import anchors
+from sve_rag.routing.trip import Drive, anchors
 from sve_rag.rules.values import Vehicle
 from sve_rag.text import quoted
 from sve_rag.traffic.clock import Departure, read_departure
@@ -39,7 +38,7 @@ class Query(NamedTuple):
     wishes: tuple[Preference, ...]
     costs: Costs
     stops: tuple[Place, ...]
-    legs: tuple[tuple[Anchors, Anchors], ...]
+    legs: tuple[Drive, ...]
     depart: datetime
     inexact: tuple[tuple[str, str], ...]
     vehicle: Vehicle | None
@@ -82,7 +81,7 @@ def read_query(
     places = _read_places(road_map, origin, _listed(via), destination, route)
     preferences = read_preferences(road_map, avoid, penalties, places)
     legs = tuple(
-        (anchors(road_map, start, departing=True), anchors(road_map, end, departing=False))
+        Drive(anchors(road_map, start, departing=True), anchors(road_map, end, departing=False), [])
         for start, end in pairwise(places)
     )
     moment = read_departure(depart, snapshot.at, road_map, snapshot.timezone)

@@ -1,7 +1,8 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
+import operator
 from collections import defaultdict, deque
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -24,11 +25,22 @@ _SLOTS_BEFORE_DOUBT = 100_000
 _UNLIMITED = 2**31
 _ON_ROADS = ("point", "road", "intersection", "exit")
 
+Known = list[tuple[RoadMap, Costs, Path | None]]
+
+
+class Drive(NamedTuple):
+    """The ends of one leg of a query. `known` holds its best paths, since several steps of a query ask for one."""
+
+    origin: Anchors
+    destination: Anchors
+    known: Known
+
 
 class Trip:
     """Use it in a `with` block, which lends it a workspace. Workspaces are reused, one for each thread at work."""
 
-    def __init__(self, road_map: RoadMap, origin: Anchors, destination: Anchors) -> None:
+    def __init__(self, road_map: RoadMap, origin: Anchors, destination: Anchors, known: Known | None = None) -> None:
+        self._known = [] if known is None else known
         self.road_map, self._graph = road_map, road_map.own_helper(search_graph)
         self._idle = road_map.helper(_idle_workspaces)[id(road_map.hierarchy)]
         zones = np.abs(self._graph.zone[np.concatenate([origin.segment, destination.segment])])
@@ -56,6 +68,15 @@ class Trip:
 
     def best(self, costs: Costs, *, loaded: bool = True) -> Path | None:
         """Return the cheapest path, with its delays and surcharges or on a clear day. None if there is none."""
+        if not loaded:
+            return self._best(costs, loaded)
+        for road_map, other, path in self._known:
+            if road_map is self.road_map and all(map(operator.is_, costs, other)):
+                return path
+        self._known.append((self.road_map, costs, path := self._best(costs, loaded)))
+        return path
+
+    def _best(self, costs: Costs, loaded: bool) -> Path | None:
         slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED)
         if pending:
             if is_cut_off(self._graph, self.road_map.junctions, self.road_map.segments.speed_kph, costs, self._ends):

@@ -90,7 +90,7 @@ class Snapshot:
             return self
         if (ruled := kept.get((vehicle, day), self)) is self:
             table = timetable(self.road_map, vehicle, day, self.zone)
-            ruled = table and replace(self, timetable=table)
+            ruled = table and self._resolved(self.at, timetable=table, ledger=Ledger([*self.sources, table]), _ruled={})
             for old in list(kept)[:-_KEPT_VIEWS]:
                 kept.pop(old, None)
             kept[vehicle, day] = ruled
@@ -114,11 +114,7 @@ class Snapshot:
         if (key := self._key(depart, in_force)) == self._own_key:
             return self
         if (view := self._views.get(key)) is None:
-            view = object.__new__(Snapshot)
-            vars(view).update(
-                {each.name: getattr(self, each.name) for each in fields(self)}, ledger=self.ledger, _views={}
-            )
-            view._resolve(depart, in_force)
+            view = self._resolved(depart, in_force)
             self._views = dict([*self._views.items(), (key, view)][-_KEPT_VIEWS:])
         return view
 
@@ -138,17 +134,26 @@ class Snapshot:
         sources = (*self.sources, *added)
         return replace(self, sources=sources) if len(sources) > len(self.sources) else self
 
-    def _key(self, depart: datetime, in_force: Flags) -> Hashable:
+    def _key(self, depart: datetime, in_force: Flags) -> tuple[bytes, bool, tuple[int, ...]]:
         rows = tuple(typical.row(depart) for typical in self.typicals)
         return in_force.tobytes(), abs(depart - self.at) <= LIVE_FOR, rows
 
-    def _resolve(self, depart: datetime, in_force: Flags) -> None:
+    def _resolved(self, depart: datetime, in_force: Flags | None = None, **changes: Any) -> "Snapshot":
+        """A copy with other delays. It shares the typical ones if those are the same."""
+        copy = object.__new__(Snapshot)
+        vars(copy).update({each.name: getattr(self, each.name) for each in fields(self)}, ledger=self.ledger, _views={})
+        vars(copy).update(changes)
+        in_force = copy.ledger.in_force(depart.timestamp()) if in_force is None else in_force
+        copy._resolve(depart, in_force, self.typical if self._key(depart, in_force)[2] == self._own_key[2] else None)
+        return copy
+
+    def _resolve(self, depart: datetime, in_force: Flags, typical: Delays | None = None) -> None:
         ledger, segment_count = self.ledger, len(self.road_map.segments.time_ms)
         self._own_key, self.in_force = self._key(depart, in_force), in_force
         self.is_live = abs(depart - self.at) <= LIVE_FOR
         self.has_typical = any(typical.row(depart) != NONE for typical in self.typicals)
         usual = Claims.joined(typical.claims(depart) for typical in self.typicals)
-        self.typical: Delays = resolve_claims(usual, ledger.standing, ledger.has_story, segment_count)
+        self.typical: Delays = typical or resolve_claims(usual, ledger.standing, ledger.has_story, segment_count)
         claims = Claims.joined([usual, ledger.holding(in_force, passing=self.is_live)])
         self.delays: Delays = resolve_claims(claims, ledger.standing, ledger.has_story, segment_count)
 

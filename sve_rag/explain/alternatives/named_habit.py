@@ -10,7 +10,7 @@ from sve_rag.explain.alternatives.taking import driven_m, find_asked, wanted
 from sve_rag.explain.supplied import MatchedRoute, leg_ends
 from sve_rag.graph.geometry import Spans, end_coordinates
 from sve_rag.routing.query import Query
-from sve_rag.routing.trip import Trip
+from sve_rag.routing.trip import Drive, Trip
 from sve_rag.routing.via import best_via
 from sve_rag.text import quoted
 
@@ -46,5 +46,5 @@ def route_along(query: Query, roads: str | Iterable[str]) -> MatchedRoute | None
         on_road_m = np.cumsum(spans.length_m * is_among(spans.segment, road.segments))
         kept = min(int(on_road_m.searchsorted(road.used_m)) + 1, len(spans.segment) - 1)
         rest = spans.select(slice(kept, None))
-        driven, ends = [*driven[:-1], spans.select(slice(kept)), rest], leg_ends(road_map, rest)
+        driven, ends = Drive([*driven[:-1], spans.select(slice(kept)), rest], leg_ends(road_map, rest), [])
     return MatchedRoute([Spans.joined(driven)], 0.0, {}) if driven else None
