@@ -1,6 +1,7 @@
 """Random trips on a network, and the traffic planted on them: closures, an incident, or rush hour."""
 
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from functools import partial
 from typing import Literal, NamedTuple, get_args
 
@@ -29,6 +30,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 RUSH_HOUR_SHARES = (0.4, 1.0)
 INCIDENT_SHARES = (0.03, 0.15)
 DAILY_NOISE = 0.08
+QUIET_HOUR = datetime(2026, 6, 14, 4, tzinfo=UTC)
+"""Few of the maps' timed rules hold then, of which the oracle knows nothing."""
 NO_SEGMENTS = np.empty(0, np.int32)
 _MAX_FAILURES = 300
 _DECOY_WAY_SHARE = 0.01
@@ -50,12 +53,12 @@ class Speeds(NamedTuple):
         today[segments] = 0 if "closure" in kind else rng.uniform(*INCIDENT_SHARES)
         return self._replace(today=today)
 
-    def traffic(self, network: RoadNetwork) -> Traffic:
+    def traffic(self, network: RoadNetwork, at: datetime = QUIET_HOUR) -> Traffic:
         told = (self.today < 1) | (self.baseline < 1)
         report = SourceReport("planted", "python", int(told.sum()), {})
         placed = Placed(_claims(network, self.today, told), [Note("planted")], report)
         typicals = () if self.typical is None else (Typical(_claims(network, self.typical, told), report),)
-        return traffic_of(Snapshot(road_map_of(network), sources=(placed,), typicals=typicals))
+        return traffic_of(Snapshot(road_map_of(network), at, sources=(placed,), typicals=typicals))
 
 
 class Planted(NamedTuple):

@@ -15,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from functools import partial
 from itertools import islice, product
 from pathlib import Path
@@ -41,6 +42,8 @@ Trip = tuple[Point, Point]
 
 DISTANCES = {"medium": "5-20 miles", "long": "80-120 miles"}
 EVENT_COUNT = 10_000
+# A weekday morning in Europe, when many timed rules start and end.
+_AT = datetime(2026, 6, 16, 6, tzinfo=UTC)
 # Making a large map's traffic takes far longer than a query, so several trips' troubles are planted in each.
 _SEGMENTS_FOR_A_TRIP = 1_000_000
 
@@ -62,7 +65,7 @@ def driven(network: RoadNetwork, traffic: Traffic, trip: Trip, closed: Ints) -> 
     if len(closed):
         speed_share = np.ones(len(road_map_of(network).segments.time_ms), np.float32)
         speed_share[closed] = 0
-        traffic = Speeds(speed_share).traffic(network)
+        traffic = Speeds(speed_share).traffic(network, _AT)
     found = retrieve(network, *trip, traffic)
     if not (found.route and found.usual_route):
         return closed[:0]
@@ -74,7 +77,7 @@ def query_times_s(planter: RoadNetwork, network: RoadNetwork, kind: Kind, name: 
     """Time each diverted trip once, on a copy of the network that has never seen it."""
     rng = np.random.default_rng(1)
     calm, trips = background(planter, kind, rng), random_trips(planter, rng, *QUERY_SETS_M[name])
-    calm_traffic = Traffic(planter) if kind == "nine closures" else calm.traffic(planter)
+    calm_traffic = Traffic(planter, at=_AT) if kind == "nine closures" else calm.traffic(planter, _AT)
     warming = list(islice(random_trips(planter, rng, *QUERY_SETS_M["medium"]), 3))
     while group := list(islice(trips, 1 + planter.segment_count // _SEGMENTS_FOR_A_TRIP)):
         speeds, spots = calm, {}
@@ -82,7 +85,7 @@ def query_times_s(planter: RoadNetwork, network: RoadNetwork, kind: Kind, name: 
             segments = trouble_spots(planter, kind, partial(driven, planter, calm_traffic, trip), rng)
             if segments is not None:
                 speeds, spots[trip] = speeds.with_trouble(kind, segments, rng), segments
-        traffic = speeds.traffic(network)
+        traffic = speeds.traffic(network, _AT)
         for trip in warming:
             answer(network, traffic, trip)
         for trip, segments in spots.items():
@@ -110,10 +113,12 @@ def growth(large: RoadNetwork, small: RoadNetwork, trip_count: int) -> float:
     ratios, rng, road_map = [], np.random.default_rng(2), road_map_of(small)
     for trip in islice(random_trips(small, rng, *QUERY_SETS_M["medium"]), trip_count):
         if (
-            segments := trouble_spots(small, "incident", partial(driven, small, Traffic(small), trip), rng)
+            segments := trouble_spots(small, "incident", partial(driven, small, Traffic(small, at=_AT), trip), rng)
         ) is not None:
             jammed = road_map.ways.osm_way_id[road_map.links.way[link_of(segments[0])]]
-            calls = [partial(answer, n, Traffic(n).with_speed(jammed, speed_kph=3), trip) for n in (large, small)]
+            calls = [
+                partial(answer, n, Traffic(n, at=_AT).with_speed(jammed, speed_kph=3), trip) for n in (large, small)
+            ]
             large_s, small_s = (timed(call, 5)[1] for call in calls)
             ratios.append(large_s / small_s)
     return median(ratios)
@@ -159,7 +164,7 @@ def misspelt_s(network: RoadNetwork, count: int) -> float:
 
 def rush_hour(network: RoadNetwork, name: str, count: int) -> tuple[Traffic, list[Trip]]:
     rng = np.random.default_rng(3)
-    traffic = background(network, "rush hour", rng).traffic(network)
+    traffic = background(network, "rush hour", rng).traffic(network, _AT)
     return traffic, list(islice(random_trips(network, rng, *QUERY_SETS_M[name]), count))
 
 

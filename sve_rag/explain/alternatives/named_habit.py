@@ -46,5 +46,5 @@ def route_along(query: Query, roads: str | Iterable[str]) -> MatchedRoute | None
         on_road_m = np.cumsum(spans.length_m * is_among(spans.segment, road.segments))
         kept = min(int(on_road_m.searchsorted(road.used_m)) + 1, len(spans.segment) - 1)
         rest = spans.select(slice(kept, None))
-        driven, ends = Drive([*driven[:-1], spans.select(slice(kept)), rest], leg_ends(road_map, rest), [])
+        driven, ends = [*driven[:-1], spans.select(slice(kept)), rest], Drive(*leg_ends(road_map, rest), [])
     return MatchedRoute([Spans.joined(driven)], 0.0, {}) if driven else None
