@@ -1,7 +1,8 @@
 """The map's rules that depend on the vehicle or the clock, as one more source of closures."""
 
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from sve_rag.traffic.delays import Claims, Standing
 from sve_rag.traffic.events import Period
 from sve_rag.traffic.placing.claims import Note
 
+_KEPT = 16
 _DAYS = timedelta(days=2)
 
 
@@ -39,7 +41,19 @@ class Timetable(NamedTuple):
 
 
 def timetable(road_map: RoadMap, vehicle: Vehicle | None, day: date, zone: tzinfo) -> Timetable | None:
-    """Return what holds for a trip that starts on a day, if anything does."""
+    """Return what holds for a trip that starts on a day, if anything does. Every snapshot of a map shares it."""
+    # Some libraries' zones cannot be keys.
+    slot = road_map.helper(_slots)(vehicle, day, repr(zone))
+    if not slot:
+        slot.append(_drawn_up(road_map, vehicle, day, zone))
+    return slot[0]
+
+
+def _slots(_: RoadMap) -> Callable[..., list[Timetable | None]]:
+    return lru_cache(_KEPT)(lambda *key: [])
+
+
+def _drawn_up(road_map: RoadMap, vehicle: Vehicle | None, day: date, zone: tzinfo) -> Timetable | None:
     index, table = rule_index(road_map), road_map.rules
     varies = np.array([each.binds(vehicle) and not each.is_fixed and not each.unread for each in index.rules], np.bool_)
     if not varies.any():

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from dateutil import tz
 from typer.testing import CliRunner
 
 from sve_rag import RoadNetwork, Traffic, Vehicle, render, retrieve, why_not
@@ -127,7 +128,7 @@ def test_a_weekly_rule_is_part_of_a_typical_day(town, hours, status):
 
 def test_a_timed_rule_goes_by_the_local_clock(town):
     place = town(nb={"motor_vehicle:conditional": "no @ (Mo 19:00-21:00)"})
-    traffic = Traffic.read(place.network, at="2026-03-03T04:00Z", timezone="America/Los_Angeles")
+    traffic = Traffic.read(place.network, at="2026-03-03T04:00Z", timezone=tz.gettz("America/Los_Angeles"))
     assert place.explain("st", traffic).status == "diverted"
     assert "breaks a rule" in render(place.explain("st", traffic, route=place.line("samnbt")))
 
