@@ -151,7 +151,7 @@ def _trip(line: int, cells: dict[str | None, Any]) -> TripRow:
 def _vehicle(values: dict[str, Any], has_columns: bool) -> Vehicle | None:
     """Fleets' files often hold a label under "vehicle". Alone, "length_m" and "goods" may be the trip's."""
     given = values.get("vehicle")
-    is_described = "=" in given or given == "goods" if isinstance(given, str) else False
+    is_described = isinstance(given, str) and ("=" in given or given == "goods")
     is_described |= isinstance(given, dict) and not given.keys().isdisjoint(VEHICLE_FIELDS)
     described = read_vehicle(given) if is_described else None
     own = {name: values.get(f"vehicle_{name}", values.get(name)) for name in VEHICLE_FIELDS if has_columns}

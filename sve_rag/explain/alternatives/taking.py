@@ -16,6 +16,7 @@ from sve_rag.graph.spatial import nearby
 from sve_rag.ground import distance_m, east_north_m
 from sve_rag.names.named_roads import NamedRoad, find_road, road_links
 from sve_rag.names.naming import Run, namer
+from sve_rag.names.nearness import gaps_m
 from sve_rag.names.places import Place, PlaceLike, resolve
 from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.typed.points import MAX_SNAP_M
@@ -46,10 +47,13 @@ class Asked(NamedTuple):
 
     road: Road
     segments: Ints
-    is_place: bool = False
     barred: Ints = np.empty(0, np.int32)
     named: NamedRoad | None = None
     place: Place | None = None
+
+    @property
+    def is_place(self) -> bool:
+        return self.place is not None
 
     def as_asked(self, cause: Cause) -> Cause:
         """One who asks about the Sunset Highway may not know that it is US 26."""
@@ -157,7 +161,7 @@ def _barred_road(road_map: RoadMap, name: str, near: Floats | None) -> Asked | N
     points = end_coordinates(road_map.links, both_ways(road_links(road_map, barred_ways(road_map, [name]))))
     if not len(points):
         return None
-    nearest = points[[0 if near is None else int(_apart_m(points, near).argmin())]]
+    nearest = points[[0 if near is None else int(gaps_m(points, near).min(axis=1).argmin())]]
     segments = both_ways(_barred_near(road_map, name, nearest))
     runs = namer(road_map).runs(spans := Spans.whole(road_map.links, segments))
     return Asked(_called(runs, name) or namer(road_map).describe(spans, runs), segments[:0], barred=segments)
@@ -169,13 +173,9 @@ def _barred_near(road_map: RoadMap, name: str, points: Floats) -> Ints:
     ends = [end_coordinates(road_map.links, segment_of(links, side)) for side in (0, 1)]
     found = np.zeros(len(links), np.bool_)
     while len(links) and len(points):
-        new = ~found & (np.minimum(*(_apart_m(each, points) for each in ends)) <= _MAX_JOIN_M)
+        new = ~found & (np.minimum(*(gaps_m(each, points).min(axis=1) for each in ends)) <= _MAX_JOIN_M)
         found, points = found | new, np.concatenate([each[new] for each in ends])
     return links[found]
-
-
-def _apart_m(points: Floats, others: Floats) -> Floats:
-    return np.array([distance_m(lat, lon, *others.T).min() for lat, lon in points.tolist()])
 
 
 def _called(runs: Sequence[Run], name: str) -> Road | None:
@@ -200,7 +200,7 @@ def _place(road_map: RoadMap, place: Place) -> Asked:
             return Asked(Road("bridge", place.name), _drivable(road_map, np.array(carried, np.int32)))
     spans = Spans.whole(road_map.links, nearest[:1])
     road = Road("road", place.name) if place.name else names.describe(spans, names.runs(spans))
-    return Asked(road, _drivable(road_map, links), is_place=True, place=place)
+    return Asked(road, _drivable(road_map, links), place=place)
 
 
 def _drivable(road_map: RoadMap, links: Ints) -> Ints:

@@ -131,10 +131,7 @@ class _Question:
         if clear and lawful and not own:
             answer = self._by_the_way_meant(answer, clear)
             return replace(answer, causes=causes, drawback=Drawback("rule")) if answer.verdict == "slower" else answer
-        verdict = _VERDICTS.get(rules[0].rule.kind, "no_access")
-        return replace(
-            answer, verdict=verdict, causes=causes, drawback=Drawback("rule"), closed_elsewhere=self._closures()
-        )
+        return _closed(replace(answer, closed_elsewhere=self._closures()), causes)
 
     def _troubles(self) -> list[Finding]:
         """The road's closures and notable delays, where today's route does not drive it."""
