@@ -96,7 +96,9 @@ def one_way_rules(tags: Tags, side: str, implied: bool) -> list[Rule]:
 def node_rules(tags: Tags) -> list[Rule]:
     """What holds for passing a node, in any direction."""
     barriers = set(re.split(r"\s*[;,]\s*", tags["barrier"].lower())) if "barrier" in tags else set()
-    if tags.get("railway") in ("level_crossing", "crossing") or (not barriers and tags.keys() & _OTHER_FEATURES):
+    # A sign that faces one way must not close the other. The way's own tags say which is meant.
+    is_other = bool(tags.keys() & _OTHER_FEATURES) or tags.get("direction") in ("forward", "backward")
+    if tags.get("railway") in ("level_crossing", "crossing") or (not barriers and is_other):
         return _size_rules(tags, "")
     solid = barriers - _PASSABLE_BARRIERS if barriers.isdisjoint(_GATES) and tags.get("bollard") != "rising" else set()
     detail = next((_NAMED_BARRIERS[each] for each in sorted(solid or barriers) if each in _NAMED_BARRIERS), "")

@@ -245,3 +245,12 @@ def test_a_vehicle_in_tools_commands_and_batch_files(tmp_path):
     explain_batch(network, tmp_path / "trips.csv", tmp_path / "out.jsonl", workers=1)
     found = [json.loads(line)["status"] for line in (tmp_path / "out.jsonl").read_text().splitlines()]
     assert found == ["usual", "diverted", "diverted", "error"]
+
+
+def test_a_sign_that_faces_one_way_does_not_close_the_other(sketch):
+    ban = "no @ (Mo-Fr 07:00-19:00)"
+    ways = {"sabct": {"name": "High Street", "vehicle:forward:conditional": ban}}
+    sign = {"traffic_sign": "GB:953", "direction": "forward", "vehicle:conditional": ban}
+    place = sketch("s---a---b---c---t", ways, nodes={"b": sign})
+    traffic = Traffic.read(place.network, at="2026-03-02 12:00")
+    assert [place.explain(trip, traffic).status for trip in ("st", "ts")] == ["no_route", "usual"]
