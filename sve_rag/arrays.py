@@ -20,8 +20,12 @@ Bytes = NDArray[np.uint8]
 NONE = -1
 """Stands for "no such vertex, arc or segment" in an array of ids."""
 
+NO_FLAGS: Flags = np.empty(0, np.bool_)
+
 wide = cast(Callable[[Any], int], np.int64)
 """Widens an id inside a kernel, where `int()` would leave it 32 bits and so compile a callee twice."""
+
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -16,7 +16,7 @@ from sve_rag.graph.road_map import Bounds, RoadMap
 from sve_rag.names import places
 from sve_rag.names.named_roads import MAX_CANDIDATES
 
-PROFILE_VERSION = 5
+PROFILE_VERSION = 6
 """Raise this when the same extract would build a different network, so that caches are rebuilt."""
 
 

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from sve_rag import RoadNetwork, Traffic, Vehicle, render, retrieve, road_conditions, route_options, why_not
-from sve_rag.arrays import compile_for
+from sve_rag.arrays import NO_FLAGS, compile_for
 from sve_rag.bundled import DEMO
 from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.astar import Ends
@@ -56,7 +56,7 @@ def compile_late_kernels() -> None:
     snapshot = snapshot_of(Traffic(network))
     road_map, costs = snapshot.road_map, Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
     ids, figures = np.zeros(1, np.int32), np.zeros(1)
-    ends, work = Ends(Anchors(ids, figures), Anchors(ids, figures), ids, 0.0, 0.0), new_workspace(road_map)
+    ends, work = Ends(Anchors(ids, figures), Anchors(ids, figures), ids, NO_FLAGS, 0.0, 0.0), new_workspace(road_map)
     rivals = compile_for(collect_rivals, search_graph(road_map), costs, costs, False, ends, work, 0, 0.0)
     road_conditions(network, "I-90", Traffic.read(network, b"road,speed_kph\nI-90,5\n"))
     compile_for(irreducible_groups, rivals[0], figures, figures[None], ids[None], 0)

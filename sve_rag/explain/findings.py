@@ -12,7 +12,6 @@ from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.routing.costs import Costs, Path, measure_on
 from sve_rag.routing.rivals import Rivals
-from sve_rag.routing.trip import Trip
 from sve_rag.solver.groups import irreducible_groups
 from sve_rag.solver.sve import DEFAULT_TAU, named_tau, solve_corridor
 
@@ -165,29 +164,6 @@ def delays_along(road_map: RoadMap, costs: Costs, segments: Ints) -> list[Findin
         for each in found
         if each.notable
     ]
-
-
-def find_cut(trip: Trip, costs: Costs, usual: Path) -> list[Finding]:
-    """Return closures that together block every route, and of which none can be spared."""
-
-    def passable(closures: list[Finding]) -> Path | None:
-        delay_ms = np.zeros(len(costs.delays.delay_ms), np.float32)
-        for closure in closures:
-            delay_ms[closure.segments] = np.inf
-        delay_ms.flags.writeable = False
-        return trip.best(costs._replace(delays=costs.delays._replace(delay_ms=delay_ms)))
-
-    cut: list[Finding] = []
-    path: Path | None = usual
-    while path is not None:
-        closures = delays_on(trip.road_map, costs, trip.measure(costs, path.spans), np.inf)
-        assert closures, "every route meets a closure, or the trip would have had one"
-        cut += [closure._replace(on_usual_route=path is usual) for closure in closures]
-        path = passable(cut)
-    for index in range(len(cut) - 1, -1, -1):
-        if len(cut) > 1 and passable(cut[:index] + cut[index + 1 :]) is None:
-            del cut[index]
-    return cut
 
 
 def _grow(road_map: RoadMap, costs: Costs, seeds: Ints, asked: Ints) -> tuple[Features, Ints]:

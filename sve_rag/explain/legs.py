@@ -1,21 +1,14 @@
 """Explain one leg of a trip: find today's path, the usual one, and what comes between them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sve_rag.arrays import NONE, is_among
-from sve_rag.explain.findings import (
-    NO_SUPPORT,
-    Finding,
-    Support,
-    apart_from,
-    find_causes,
-    find_cut,
-    notable_on,
-    off_route,
-)
+from sve_rag.explain.closures import Causes, causes_among_few, find_cut
+from sve_rag.explain.findings import NO_SUPPORT, Finding, Support, apart_from, find_causes, notable_on, off_route
 from sve_rag.explain.reliefs import Reliefs
 from sve_rag.explain.supplied import could_explain, explainable_causes
 from sve_rag.graph.geometry import Spans
@@ -76,13 +69,20 @@ def explain_leg(trip: Trip, query: Query, supplied: Spans | None = None) -> Leg:
         return leg
     typical = query.snapshot.typical if query.snapshot.has_typical and not costs.by_distance else None
     route = _at_baseline(trip, query, route) if typical else route
-    if found := trip.rivals(query.news, float(route.weight.sum()), typical):
-        usual = trip.measure(costs, found[0].spans) if query.snapshot.has_typical else found[0]
+    best, rivals = trip.few_rivals(query.news, float(route.weight.sum()), typical)
+    if best:
+        usual = trip.measure(costs, best.spans) if query.snapshot.has_typical else best
         if leg.best is leg.fastest and supplied is None and usual.now_ms <= route.now_ms:
             return Leg(usual, usual, usual, usual)
-        skipped, rivals = apart_from(found[0], route), off_route(found[1], route)
+        skipped = apart_from(best, route)
         skipped = _at_baseline(trip, query, skipped) if typical else skipped
-        leg = _with_causes(leg._replace(usual=usual), query, rivals, route, skipped, is_own=supplied is None)
+        avoided = notable_on(query.road_map, query.news, skipped)
+        solve = partial(_causes, query, route, skipped, avoided, supplied is None)
+        worst = [each for each in avoided[:1] if each.delay_ms == np.inf]
+        findings, support = (
+            solve(rivals) if rivals else causes_among_few(trip, query.news, typical, route, worst, solve)
+        )
+        leg = leg._replace(usual=usual, findings=findings, avoided=avoided, support=support)
     if costs.by_distance and (usual_now := usual_path(trip, query)):
         skipped = apart_from(trip.measure(query.news, usual_now.spans), route)
         leg = leg._replace(usual=usual_now, avoided=notable_on(query.road_map, query.news, skipped))
@@ -103,14 +103,13 @@ def _at_baseline(trip: Trip, query: Query, path: Path) -> Path:
     return path._replace(weight=path.weight + trip.measure(query.baseline, path.spans).delay_ms)
 
 
-def _with_causes(leg: Leg, query: Query, rivals: Rivals, route: Path, usual: Path, *, is_own: bool) -> Leg:
+def _causes(query: Query, route: Path, usual: Path, avoided: list[Finding], is_own: bool, rivals: Rivals) -> Causes:
     """`route` has its baseline weights, and `usual` only the news that the route goes round.
 
     Off the route only a delay can help it, and on it only a relief. Notable reliefs are taken for granted while the
     delays are chosen, and the small ones too if our own route needs them; then those not needed are cleared.
     """
-    road_map, news = query.road_map, query.news
-    avoided = notable_on(road_map, news, usual)
+    road_map, news, rivals = query.road_map, query.news, off_route(rivals, route)
     # What lies on a road that is shunned anyway is not why the route differs.
     shunned = usual.spans.segment[usual.preference != NONE]
     leads = (each for each in avoided if not is_among(each.met.segment, shunned).all())
@@ -120,7 +119,7 @@ def _with_causes(leg: Leg, query: Query, rivals: Rivals, route: Path, usual: Pat
     if reliefs:
         if not is_own:
             chosen = [each for each in chosen if could_explain(each, route, usual, reliefs.on_route(chosen))]
-        elif reliefs.shortfall(rivals, chosen) > 0:
+        elif reliefs.shortfall(rivals.still_winning(), chosen) > 0:
             chosen = reliefs.found
         route, left = route._replace(weight=route.weight - reliefs.on_route(chosen)), reliefs.applied(rivals, chosen)
     lead = next((each for each in leads if is_own or could_explain(each, route, usual)), None)
@@ -132,4 +131,4 @@ def _with_causes(leg: Leg, query: Query, rivals: Rivals, route: Path, usual: Pat
         findings, support = explainable_causes(road_map, news, left, usual, None if is_own else route, lead)
     if reliefs and chosen:
         findings += reliefs.needed(rivals, chosen, findings)
-    return leg._replace(findings=findings, avoided=avoided, support=support)
+    return findings, support

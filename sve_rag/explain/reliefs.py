@@ -35,23 +35,23 @@ class Reliefs:
         by[own] = measure_on(self._road_map, self._costs, rivals.spans.select(own)).delay_ms
         return rivals.lowered(np.minimum(by, rivals.lower), rivals.corridor.length - float(self.on_route(chosen).sum()))
 
-    def shortfall(self, rivals: Rivals, chosen: list[Finding]) -> float:
-        """By how much the best rival, with all its delays, still beats the route."""
-        left = self.applied(rivals, chosen)
-        return max(0.0, left.corridor.length - left.least(left.upper)) if left else 0.0
+    def shortfall(self, winning: Rivals | None, chosen: list[Finding]) -> float:
+        """By how much the best of the rivals that are `still_winning` beats the route with these reliefs."""
+        left = winning and self.applied(winning, chosen)
+        return max(0.0, left.corridor.length - left.least(left.lower)) if left else 0.0
 
     def needed(self, rivals: Rivals, chosen: list[Finding], causes: list[Finding]) -> list[Finding]:
         """Clear each relief in turn, from the least important, unless beside these causes some rival then gains."""
         wishes = np.array([cause.preference for cause in causes if cause.preference != NONE], np.int32)
         delayed = np.concatenate([_segments([]), *(cause.segments for cause in causes if cause.preference == NONE)])
-        rivals = rivals._replace(
+        winning = rivals._replace(
             delay=np.where(is_among(rivals.spans.segment, delayed), rivals.delay, 0),
             surcharge=np.where(np.isin(rivals.preference, wishes), rivals.surcharge, 0),
-        )
-        allowed = self.shortfall(rivals, chosen)
+        ).still_winning()
+        allowed = self.shortfall(winning, chosen)
         for relief in chosen[::-1]:
             others = [each for each in chosen if each is not relief]
-            if self.shortfall(rivals, others) <= allowed:
+            if self.shortfall(winning, others) <= allowed:
                 chosen = others
         return chosen
 

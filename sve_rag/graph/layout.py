@@ -90,6 +90,16 @@ class Segments(NamedTuple):
     previous_on_road: Ints
 
 
+class Entries(NamedTuple):
+    """Per segment: its time with the cheapest turn into it, or NEVER. These are the hierarchy's weights on a clear day.
+
+    `open_weight` is the hierarchy's own `weight` as it would be without any rule.
+    """
+
+    time_ms: Ints
+    open_weight: Ints
+
+
 class Links(NamedTuple):
     """Per link: `way`, `length_m`, `first_point`. Per point: the rest, with `offset_m` from the link's start."""
 

@@ -9,11 +9,27 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from sve_rag.arrays import NO_FLAGS, Flags
 from sve_rag.graph.geometry import E7
-from sve_rag.graph.layout import Boxes, Junctions, Links, NodePairs, Places, Rules, Segments, Texts, Turns, Ways
+from sve_rag.graph.layout import (
+    Boxes,
+    Entries,
+    Junctions,
+    Links,
+    NodePairs,
+    Places,
+    Rules,
+    Segments,
+    Singles,
+    Texts,
+    Turns,
+    Ways,
+)
 from sve_rag.graph.place_index import NO_FACTS, NO_WORDS, PlaceFacts, PlaceWords
 from sve_rag.graph.signs import Signs
+from sve_rag.solver.elimination import Elimination
 from sve_rag.solver.hierarchy import Hierarchy
+from sve_rag.solver.weighing import Arcs
 
 _CACHED_SIGNS = 50_000
 Helper = TypeVar("Helper")
@@ -23,7 +39,8 @@ def _absent(group: Any) -> Any:
     return group(*[np.empty(0, np.int32)] * len(group._fields))
 
 
-_NO_RULES, _NO_TEXTS, _NO_TURNS, _NO_HIERARCHY = map(_absent, (Rules, Texts, Turns, Hierarchy))
+_NO_RULES, _NO_TEXTS, _NO_TURNS = map(_absent, (Rules, Texts, Turns))
+NO_ELIMINATION, _NO_ENTRIES = map(_absent, (Elimination, Entries))
 
 
 class Bounds(NamedTuple):
@@ -41,8 +58,8 @@ class Bounds(NamedTuple):
 class RoadMap:
     """Each field but `path` and `base` is a group of arrays. What has a default may be absent from a saved file.
 
-    `open_turns` and `open_hierarchy` are the turn graph and its hierarchy as they would be without any rule. A view
-    of a `base` map has its ids and names, and other turns or times.
+    `open_turns` is the turn graph as it would be without any rule. The `hierarchy` is that of the junctions, which are
+    far fewer than its vertices. A view of a `base` map has its ids and names, and other turns or times.
     """
 
     turns: Turns
@@ -63,7 +80,8 @@ class RoadMap:
     rules: Rules = _NO_RULES
     rule_texts: Texts = _NO_TEXTS
     open_turns: Turns = _NO_TURNS
-    open_hierarchy: Hierarchy = _NO_HIERARCHY
+    elimination: Elimination = NO_ELIMINATION
+    entries: Entries = _NO_ENTRIES
     time_zone: Texts = _NO_TEXTS
     path: Path | None = field(default=None, kw_only=True)
     base: "RoadMap | None" = field(default=None, kw_only=True)
@@ -72,6 +90,15 @@ class RoadMap:
     def knows_rules(self) -> bool:
         """False for a network of format 1, which obeys the map's fixed rules but cannot name them."""
         return len(self.open_turns.first_out) > 0
+
+    @property
+    def can_reweigh(self) -> bool:
+        """False for a network of format 1, and for a view whose hierarchy has weights of its own."""
+        return len(self.elimination.rank) > 0
+
+    def junction_arcs(self, delay_ms: Singles, shut: Flags = NO_FLAGS) -> Arcs:
+        """The graph under the hierarchy."""
+        return Arcs(*self.junctions[:2], self.segments.end_junction, self.entries.time_ms, delay_ms, shut)
 
     @cached_property
     def bounds(self) -> Bounds:

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Ints, Longs, first_of_groups, frozen
+from sve_rag.arrays import NO_FLAGS, Flags, Ints, Longs, first_of_groups, frozen
 from sve_rag.errors import MapError
 from sve_rag.graph.ids import both_ways, link_of, opposite
 from sve_rag.graph.layout import (
+    Entries,
     Junctions,
     Links,
     NodePairs,
@@ -33,8 +34,9 @@ from sve_rag.osm.reach import find_reach
 from sve_rag.osm.restrictions import Topology
 from sve_rag.osm.ruling import Rulebook
 from sve_rag.osm.turns import arrival_bearings_deg, chain_roads, possible_moves
-from sve_rag.solver.contraction import contract
-from sve_rag.solver.hierarchy import Hierarchy
+from sve_rag.solver.elimination import Elimination, eliminate
+from sve_rag.solver.hierarchy import NEVER, Hierarchy
+from sve_rag.solver.weighing import Arcs, reweighed
 
 _MAX_SEGMENT_MS = 2**30
 
@@ -78,7 +80,11 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
     open_box = np.append(open_boxes[:, :2].min(axis=0), open_boxes[:, 2:].max(axis=0))
 
     progress("Ranking junctions for fast searches")
-    hierarchy, open_hierarchy = (_hierarchy(each, segments, len(osm_node_id)) for each in (turns, open_turns))
+    blank, elimination = eliminate(end_junction[0::2], end_junction[1::2], len(osm_node_id))
+    entry_ms, open_entry_ms = (_entry_ms(each, time_ms) for each in (turns, open_turns))
+    weight, open_weight = (
+        _weights(blank, elimination, junctions, end_junction, each) for each in (entry_ms, open_entry_ms)
+    )
     progress("Indexing names and places")
     index = index_places(
         ((row, signs[row]) for row in np.flatnonzero(np.diff(ways.first_by_signs)).tolist()), extract.landmarks
@@ -89,7 +95,7 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         links,
         junctions,
         ways,
-        hierarchy,
+        blank._replace(weight=weight),
         boxes,
         NodePairs(build_slots(links)),
         index.places,
@@ -102,7 +108,8 @@ def build_road_map(path: Path, progress: Callable[[str], None]) -> RoadMap:
         Rules(*book.rows, *book.ban_arrays(), arc, arc_rule, limit_kph, breaks_rule, open_box),
         Texts.of(rule.to_json() for rule in book.numbers),
         open_turns,
-        open_hierarchy,
+        elimination,
+        Entries(entry_ms, open_weight),
         Texts.of([zone_name(links)]),
     )
     return RoadMap(*(type(group)(*map(frozen, group)) for group in groups))
@@ -153,11 +160,16 @@ def _junctions(end_junction: Ints, osm_node_id: Longs, extract: Extract) -> Junc
     return Junctions(first_of_groups(end_junction, len(osm_node_id)), leaving, exit_junction)
 
 
-def _hierarchy(turns: Turns, segments: Segments, junction_count: int) -> Hierarchy:
-    """Contract the junction graph, a third the size of the turn graph. Its distances are still lower bounds."""
-    never = np.iinfo(np.uint16).max
-    cheapest_turn_ms = np.full(len(segments.time_ms), never, np.uint16)
+def _entry_ms(turns: Turns, time_ms: Ints) -> Ints:
+    no_turn = np.iinfo(np.uint16).max
+    cheapest_turn_ms = np.full(len(time_ms), no_turn, np.uint16)
     np.minimum.at(cheapest_turn_ms, vertex_segments(turns)[turns.head], turns.turn_ms)
-    entered = np.flatnonzero(cheapest_turn_ms < never)
-    weight_ms = segments.time_ms[entered] + cheapest_turn_ms[entered]
-    return contract(segments.end_junction[opposite(entered)], segments.end_junction[entered], weight_ms, junction_count)
+    return np.where(cheapest_turn_ms < no_turn, time_ms + cheapest_turn_ms, np.int32(NEVER))
+
+
+def _weights(
+    blank: Hierarchy, elimination: Elimination, junctions: Junctions, end_junction: Ints, entry_ms: Ints
+) -> Ints:
+    columns = (*junctions[:2], end_junction, entry_ms, np.zeros(len(entry_ms), np.float32))
+    arcs = Arcs._make([*map(frozen, columns), NO_FLAGS])
+    return reweighed(blank, elimination, arcs, np.flatnonzero(entry_ms < NEVER).astype(np.int32))

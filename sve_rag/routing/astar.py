@@ -22,11 +22,15 @@ _MAX_POCKET_JUNCTIONS = 20_000
 
 
 class Ends(NamedTuple):
-    """`zones` are those closed to through traffic that this trip may enter."""
+    """`zones` are those closed to through traffic that this trip may enter.
+
+    `shut` is empty, or marks the segments that a search is to leave out.
+    """
 
     origin: Anchors
     destination: Anchors
     zones: Ints
+    shut: Flags
     destination_lat: float
     destination_lon: float
 
@@ -54,7 +58,7 @@ def may_enter(graph: Graph, ends: Ends, segment: int) -> bool:
     allowed = zone <= 0
     for own in ends.zones:
         allowed |= own == zone
-    return bool(allowed)
+    return bool(allowed and not (len(ends.shut) and ends.shut[segment]))
 
 
 @inline_kernel
@@ -108,7 +112,7 @@ def explore(
                 head, start_m = wide(graph.head[arc]), 0.0
                 reach = distance[slot] + (0 if costs.by_distance else graph.turn_ms[arc])
             segment = vertex_segment(graph, head)
-            if graph.zone[segment] > 0 and not may_enter(graph, ends, segment):
+            if not may_enter(graph, ends, segment):
                 continue
             stop_m = offset_on(ends.destination, segment)
             if stop_m >= start_m:

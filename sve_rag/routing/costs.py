@@ -45,8 +45,6 @@ class Surcharges(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """`delays.delay_ms` decides which segments are delayed at all, so a copy of it can clear some."""
-
     delays: Delays
     surcharges: Surcharges
     by_distance: bool

@@ -1,12 +1,14 @@
 """`Trip`: the searches between one origin and one destination, in a workspace of their own."""
 
 import operator
-from collections import defaultdict, deque
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Ints
+from sve_rag.arrays import NO_FLAGS, Flags, Ints, frozen, is_among
 from sve_rag.graph.geometry import Spans, shape
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
@@ -18,10 +20,12 @@ from sve_rag.routing.costs import Costs, Path, measure, search_graph
 from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.rivals import Rivals, collect_rivals
 from sve_rag.solver.corridor import shorter_than
-from sve_rag.solver.hierarchy import aim, new_potentials
+from sve_rag.solver.hierarchy import Hierarchy, aim, new_potentials
+from sve_rag.solver.weighing import new_scratch, reweigh
 from sve_rag.traffic.delays import Delays
 
 _SLOTS_BEFORE_DOUBT = 100_000
+_SLOTS_OF_FEW_RIVALS = 60_000
 _UNLIMITED = 2**31
 _ON_ROADS = ("point", "road", "intersection", "exit")
 
@@ -42,25 +46,16 @@ class Trip:
     def __init__(self, road_map: RoadMap, origin: Anchors, destination: Anchors, known: Known | None = None) -> None:
         self._known = [] if known is None else known
         self.road_map, self._graph = road_map, road_map.own_helper(search_graph)
-        self._idle = road_map.helper(_idle_workspaces)[id(road_map.hierarchy)]
+        self._idle = road_map.helper(_idle_workspaces)
         zones = np.abs(self._graph.zone[np.concatenate([origin.segment, destination.segment])])
-        self._ends = Ends(origin, destination, zones, 0.0, 0.0)
+        self._ends = Ends(origin, destination, zones, NO_FLAGS, 0.0, 0.0)
+        self._aimed: Hierarchy | None = None
 
     def __enter__(self) -> Self:
         try:
             self._work = self._idle.pop()
         except IndexError:
             self._work = new_workspace(self.road_map)
-        graph, work, (segment, offset_m) = self._graph, self._work, self._ends.destination
-        last_ms = np.rint(offset_m / graph.length_m[link_of(segment)] * graph.time_ms[segment])
-        aim(
-            self.road_map.hierarchy,
-            work.potentials,
-            graph.end_junction[opposite(segment)],
-            last_ms,
-            work.keys,
-            work.items,
-        )
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -89,12 +84,58 @@ class Trip:
 
         The delays of `costs` come on top of the typical ones.
         """
-        baseline = Costs(typical or costs.delays, NO_PREFERENCES.surcharges, costs.by_distance)
-        slot_count, _ = self._explore(baseline, typical is not None, shorter_than(length), _UNLIMITED)
+        best, rivals = self.few_rivals(costs, length, typical, most_slots=_UNLIMITED)
+        return (best, rivals) if best and rivals else None
+
+    def few_rivals(
+        self, costs: Costs, length: float, typical: Delays | None, most_slots: int | None = None
+    ) -> tuple[Path | None, Rivals | None]:
+        """The same, but with the best path alone if it is closed and has many rivals, which `shutting` can thin out."""
+        baseline, loaded, bound = _baseline(costs, typical), typical is not None, shorter_than(length)
+        paused = self._explore(baseline, loaded, bound, most_slots or _SLOTS_OF_FEW_RIVALS)
+        if paused[1]:
+            best = self._found(costs)
+            if best and best.now_ms == np.inf and self.road_map.can_reweigh and not costs.by_distance:
+                return best, None
+            paused = self._explore(baseline, loaded, bound, _UNLIMITED, paused)
         if (best := self._found(costs)) is None:
-            return None
-        ends, work = self._ends, self._work
-        return best, collect_rivals(self._graph, costs, baseline, typical is not None, ends, work, slot_count, length)
+            return None, None
+        return best, collect_rivals(self._graph, costs, baseline, loaded, self._ends, self._work, paused[0], length)
+
+    @contextmanager
+    def shutting(self, costs: Costs, typical: Delays | None) -> Iterator[Callable[[Ints], Path | None]]:
+        """Yield a function that shuts just the segments given, and returns the best path left, at its baseline.
+
+        Those stay shut for `rivals` too, within the block. The hierarchy follows, so each search is as quick as one on
+        a clear day. A segment on which the trip starts or ends cannot be shut.
+        """
+        road_map, patch, baseline = self.road_map, self._work.potentials.patch, _baseline(costs, typical)
+        hierarchy, segment_count = self._hierarchy(typical), len(self._graph.time_ms)
+        is_weighed = typical and hierarchy.weight is typical.hierarchy_weight
+        delay_ms = typical.delay_ms if typical and is_weighed else frozen(np.zeros(segment_count, np.float32))
+        arcs, last = road_map.junction_arcs(delay_ms, np.zeros(segment_count, np.bool_)), np.empty(0, np.int32)
+
+        scratch = new_scratch(road_map.elimination)
+
+        def shut(segments: Ints) -> Path | None:
+            nonlocal last
+            arcs.shut[last], arcs.shut[segments] = False, True
+            changed, last = np.append(last[~arcs.shut[last]], segments[~is_among(segments, last)]), segments
+            reweigh(hierarchy, road_map.elimination, arcs, changed, patch, scratch)
+            self._aimed = None
+            path = self._best(baseline, typical is not None)
+            return path._replace(weight=path.weight + path.delay_ms) if path and typical else path
+
+        self._ends = self._ends._replace(shut=arcs.shut)
+        try:
+            yield shut
+        finally:
+            patch.is_own.fill(False)
+            self._ends, self._aimed = self._ends._replace(shut=NO_FLAGS), None
+
+    @property
+    def end_segments(self) -> Ints:
+        return np.append(self._ends.origin.segment, self._ends.destination.segment)
 
     def may_enter(self, segments: Ints) -> Flags:
         zone = self._graph.zone[segments]
@@ -111,12 +152,28 @@ class Trip:
             segment, offset_m = (column[0].item() for column in ends.destination)
             lat, lon = shape(road_map.links, segment, offset_m, offset_m)[0].tolist()
             ends = ends._replace(destination_lat=lat, destination_lon=lon)
-        graph, links, hierarchy = self._graph, road_map.links, road_map.hierarchy
+        graph, links, hierarchy = self._graph, road_map.links, self._aim(costs.delays if loaded else None)
         while True:
             pause = min(most_slots, next_pause(paused[0]))
             paused = explore(graph, links, hierarchy, costs, ends, self._work, loaded, bound, pause, *paused)
             if not paused[1] or paused[0] > most_slots:
                 return paused
+
+    def _hierarchy(self, delays: Delays | None) -> Hierarchy:
+        hierarchy = self.road_map.hierarchy
+        if delays and len(delays.hierarchy_weight) and self.road_map.can_reweigh:
+            return hierarchy._replace(weight=delays.hierarchy_weight)
+        return hierarchy
+
+    def _aim(self, delays: Delays | None) -> Hierarchy:
+        """Make the potentials those of some delays, or of a clear day."""
+        hierarchy, graph, work = self._hierarchy(delays), self._graph, self._work
+        if not (self._aimed and self._aimed.weight is hierarchy.weight):
+            segment, offset_m = self._ends.destination
+            last_ms = np.rint(offset_m / graph.length_m[link_of(segment)] * graph.time_ms[segment])
+            aim(hierarchy, work.potentials, graph.end_junction[opposite(segment)], last_ms, work.keys, work.items)
+            self._aimed = hierarchy
+        return hierarchy
 
     def _found(self, costs: Costs) -> Path | None:
         if not self._work.settled[TARGET]:
@@ -128,17 +185,19 @@ def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
     return snap(road_map, (place.lat, place.lon), departing=departing, parked=place.kind not in _ON_ROADS)
 
 
-def _idle_workspaces(road_map: RoadMap) -> defaultdict[int, deque[Workspace]]:
-    """By hierarchy, of which a map has two."""
-    return defaultdict(deque)
+def _baseline(costs: Costs, typical: Delays | None) -> Costs:
+    return Costs(typical or costs.delays, NO_PREFERENCES.surcharges, costs.by_distance)
+
+
+def _idle_workspaces(_: RoadMap) -> deque[Workspace]:
+    return deque()
 
 
 def new_workspace(road_map: RoadMap) -> Workspace:
     """The arrays could hold the whole map, but the system backs only the pages that a search touches."""
     hierarchy, base = road_map.hierarchy, road_map.base or road_map
-    turns = base.turns if hierarchy is base.hierarchy else road_map.turns
-    slot_count = len(turns.first_out) + 1
-    heap_size = 2 * (len(turns.head) + slot_count) + len(hierarchy.other)
+    slot_count = max(len(turns.first_out) for turns in (base.turns, base.open_turns)) + 1
+    heap_size = 2 * (max(len(base.turns.head), len(base.open_turns.head)) + slot_count) + len(hierarchy.other)
     return Workspace(
         np.zeros(slot_count, np.int32),
         np.empty(slot_count, np.int32),

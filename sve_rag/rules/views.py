@@ -10,7 +10,7 @@ import numpy as np
 from sve_rag.arrays import frozen
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.layout import Segments, Singles, Trait, without_arcs
-from sve_rag.graph.road_map import RoadMap
+from sve_rag.graph.road_map import NO_ELIMINATION, RoadMap
 from sve_rag.rules.lookup import rule_index
 from sve_rag.rules.values import SHARE_OF_LIMIT
 
@@ -45,7 +45,8 @@ def _permissive(road_map: RoadMap) -> RoadMap:
         road_map,
         turns=turns._replace(turn_ms=priced_ms.astype(np.uint16)),
         segments=segments._replace(speed_kph=speed_kph, zone=np.zeros(len(speed_kph), np.int32)),
-        hierarchy=road_map.open_hierarchy,
+        hierarchy=road_map.hierarchy._replace(weight=road_map.entries.open_weight),
+        elimination=NO_ELIMINATION,
     )
 
 

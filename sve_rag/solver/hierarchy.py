@@ -1,14 +1,17 @@
 """A contraction hierarchy, used only for lower bounds (CH-Potentials, by Strasser and Zeitz).
 
-Delays only add to weights, so the bounds hold under any traffic and never need a rebuild.
+Its bounds hold under any weights that are no less than its own, and are tight if they are not much more.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, inline_kernel, leaf_kernel
+from sve_rag.arrays import Flags, Floats, Ints, inline_kernel, leaf_kernel
 from sve_rag.solver.heap import pop, push
+
+NEVER = 2**31 - 1
+"""The weight of an arc that cannot be taken."""
 
 
 class Hierarchy(NamedTuple):
@@ -17,6 +20,13 @@ class Hierarchy(NamedTuple):
     first: Ints
     other: Ints
     weight: Ints
+
+
+class Patch(NamedTuple):
+    """Weights that replace a hierarchy's, for the arcs of each vertex that `is_own`."""
+
+    weight: Ints
+    is_own: Flags
 
 
 class Potentials(NamedTuple):
@@ -30,12 +40,19 @@ class Potentials(NamedTuple):
     stamp: Ints
     stack: Ints
     epoch: Ints
+    patch: Patch
 
 
 def new_potentials(hierarchy: Hierarchy) -> Potentials:
     vertex_count = len(hierarchy.first) // 2
-    stack = np.empty(len(hierarchy.other) + 1, np.int32)
-    return Potentials(np.empty(vertex_count), np.zeros(vertex_count, np.int32), stack, np.zeros(1, np.int32))
+    stamp, stack, epoch = (np.zeros(count, np.int32) for count in (vertex_count, vertex_count, 1))
+    patch = Patch(np.empty(len(hierarchy.weight), np.int32), np.zeros(vertex_count, np.bool_))
+    return Potentials(np.empty(vertex_count), stamp, stack, epoch, patch)
+
+
+@inline_kernel
+def length_of(weight: int) -> float:
+    return np.inf if weight == NEVER else float(weight)
 
 
 @leaf_kernel
@@ -61,9 +78,10 @@ def aim(
         size = pop(keys, items, size)
         if reach > distance[vertex]:
             continue
+        weight = potentials.patch.weight if potentials.patch.is_own[vertex] else hierarchy.weight
         for arc in range(hierarchy.first[2 * vertex + 1], hierarchy.first[2 * vertex + 2]):
-            higher, offer = hierarchy.other[arc], reach + hierarchy.weight[arc]
-            if stamp[higher] != epoch or offer < distance[higher]:
+            higher, offer = hierarchy.other[arc], reach + weight[arc]
+            if weight[arc] != NEVER and (stamp[higher] != epoch or offer < distance[higher]):
                 stamp[higher], distance[higher] = epoch, offer
                 size = push(keys, items, size, offer, higher)
 
@@ -71,22 +89,22 @@ def aim(
 @inline_kernel
 def potential(hierarchy: Hierarchy, potentials: Potentials, start: int) -> float:
     """Return the exact distance from `start` to the goal, remembering it for every vertex on the way."""
-    distance, stamp, stack = potentials.distance, potentials.stamp, potentials.stack
-    final = potentials.epoch[0] + 1
+    distance, stamp, stack, epoch, patch = potentials
+    final = epoch[0] + 1
     stack[0] = start
     depth = 0 if stamp[start] == final else 1
     while depth:
         vertex = stack[depth - 1]
-        best = distance[vertex] if stamp[vertex] >= final - 1 else np.inf
-        missing = NONE
+        best = distance[vertex] if stamp[vertex] == final - 1 else np.inf
+        weight = patch.weight if patch.is_own[vertex] else hierarchy.weight
         for arc in range(hierarchy.first[2 * vertex], hierarchy.first[2 * vertex + 1]):
             higher = hierarchy.other[arc]
-            if stamp[higher] == final:
-                best = min(best, distance[higher] + hierarchy.weight[arc])
-            else:
-                stack[depth] = missing = higher
+            if stamp[higher] != final:
+                stack[depth] = higher
                 depth += 1
-        if missing == NONE:
+                break
+            best = min(best, distance[higher] + length_of(weight[arc]))
+        else:
             stamp[vertex], distance[vertex] = final, best
             depth -= 1
     return float(distance[start])

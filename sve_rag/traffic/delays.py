@@ -46,6 +46,7 @@ class Delays(NamedTuple):
 
     A segment's pieces are consecutive. `note` is the winning claim's, and `story` that of the best claim
     with a reason or an end time to tell. `base_pace` is the delay on top of which `pace` comes (see `beyond`).
+    `hierarchy_weight`, unless it is empty, bounds times under these delays more tightly than the map's own.
     """
 
     delay_ms: Singles
@@ -57,6 +58,11 @@ class Delays(NamedTuple):
     note: Ints
     story: Ints
     base_pace: Singles
+    hierarchy_weight: Ints = frozen(np.empty(0, np.int32))
+
+    def only(self, delay_ms: Singles) -> "Delays":
+        """The same on the segments that `delay_ms` keeps, and none on the others."""
+        return Delays(frozen(delay_ms), *self[1:-1])
 
 
 def resolve_claims(claims: Claims, standing: Bytes, has_story: Flags, segment_count: int) -> Delays:
@@ -85,7 +91,7 @@ def _blank(segment_count: int, most_pieces: int) -> Delays:
 def _trimmed(delays: Delays, piece_count: int) -> Delays:
     """The first and last pieces lie on no segment, and so end every walk along a segment's pieces."""
     delays.segment[[0, piece_count]] = NONE
-    return Delays(*map(frozen, delays[:2]), *(frozen(column[: piece_count + 1]) for column in delays[2:]))
+    return Delays(*map(frozen, delays[:2]), *(frozen(column[: piece_count + 1]) for column in delays[2:-1]))
 
 
 @inline_kernel

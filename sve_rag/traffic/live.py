@@ -106,8 +106,9 @@ class LiveTraffic:
         self._stopped.set()
 
     def _placed(self, stale_since: datetime | None = None) -> Snapshot:
-        clear = replace(self._clear, at=datetime.now(self._clear.timezone or UTC), stale_since=stale_since)
-        snapshot = clear.with_feeds(watched.feed for watched in self._watched)
+        now = datetime.now(self._clear.timezone or UTC)
+        self._clear = replace(self._clear, at=now, stale_since=stale_since, like=self._clear)
+        snapshot = self._clear.with_feeds(watched.feed for watched in self._watched)
         # Done here, this delays no query.
         snapshot.with_rules(None, snapshot.at.astimezone(snapshot.zone).date())
         return snapshot
@@ -139,7 +140,7 @@ class LiveTraffic:
 
     def _admit_age(self) -> None:
         last = snapshot_of(self._snapshot)
-        self._snapshot = traffic_of(replace(last, stale_since=last.stale_since or last.at))
+        self._snapshot = traffic_of(replace(last, stale_since=last.stale_since or last.at, like=last))
 
     def __enter__(self) -> Self:
         return self

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import InitVar, dataclass, field, fields, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from sve_rag.errors import TrafficWarning
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.time_zone import map_zone
 from sve_rag.rules.values import Vehicle
+from sve_rag.traffic.bounds import with_bounds
 from sve_rag.traffic.delays import Claims, Delays, beyond, resolve_claims
 from sve_rag.traffic.events import Feed
 from sve_rag.traffic.ledger import Ledger
@@ -31,6 +32,7 @@ class Snapshot:
     """It is never changed once made, and its delays are those at `at`, unless it comes from `view`.
 
     `timezone` is the one that the user gave, if any. `stale_since` is when a live source that now fails was last read.
+    What it has in common with the snapshot that it is `like` is not worked out again.
     """
 
     road_map: RoadMap
@@ -40,12 +42,14 @@ class Snapshot:
     stale_since: datetime | None = None
     typicals: tuple[Typical, ...] = ()
     timetable: Timetable | None = None
+    like: InitVar["Snapshot | None"] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, like: "Snapshot | None") -> None:
         self.ledger = Ledger([*self.sources, self.timetable] if self.timetable else self.sources)
+        self._own_key: tuple[bytes, bool, tuple[int, ...]]
+        self._views: dict[Hashable, Snapshot]
         self._ruled: dict[Hashable, Snapshot | None] = {}
-        self._views: dict[Hashable, Snapshot] = {}
-        self._resolve(self.at, self.ledger.in_force(self.at.timestamp()))
+        self._resolve(self.at, self.ledger.in_force(self.at.timestamp()), like, exact=self.timetable is None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The delays are of the map's size, and quicker to resolve again than to send."""
@@ -90,7 +94,7 @@ class Snapshot:
             return self
         if (ruled := kept.get((vehicle, day), self)) is self:
             table = timetable(self.road_map, vehicle, day, self.zone)
-            ruled = table and self._resolved(self.at, timetable=table, ledger=Ledger([*self.sources, table]), _ruled={})
+            ruled = table and replace(self, timetable=table, like=self)
             for old in list(kept)[:-_KEPT_VIEWS]:
                 kept.pop(old, None)
             kept[vehicle, day] = ruled
@@ -114,7 +118,9 @@ class Snapshot:
         if (key := self._key(depart, in_force)) == self._own_key:
             return self
         if (view := self._views.get(key)) is None:
-            view = self._resolved(depart, in_force)
+            view = object.__new__(Snapshot)
+            vars(view).update({each.name: getattr(self, each.name) for each in fields(self)}, ledger=self.ledger)
+            view._resolve(depart, in_force, self, exact=False)
             self._views = dict([*self._views.items(), (key, view)][-_KEPT_VIEWS:])
         return view
 
@@ -132,30 +138,28 @@ class Snapshot:
 
     def extended(self, added: Iterable[Placed]) -> "Snapshot":
         sources = (*self.sources, *added)
-        return replace(self, sources=sources) if len(sources) > len(self.sources) else self
+        return replace(self, sources=sources, like=self) if len(sources) > len(self.sources) else self
 
     def _key(self, depart: datetime, in_force: Flags) -> tuple[bytes, bool, tuple[int, ...]]:
         rows = tuple(typical.row(depart) for typical in self.typicals)
         return in_force.tobytes(), abs(depart - self.at) <= LIVE_FOR, rows
 
-    def _resolved(self, depart: datetime, in_force: Flags | None = None, **changes: Any) -> "Snapshot":
-        """A copy with other delays. It shares the typical ones if those are the same."""
-        copy = object.__new__(Snapshot)
-        vars(copy).update({each.name: getattr(self, each.name) for each in fields(self)}, ledger=self.ledger, _views={})
-        vars(copy).update(changes)
-        in_force = copy.ledger.in_force(depart.timestamp()) if in_force is None else in_force
-        copy._resolve(depart, in_force, self.typical if self._key(depart, in_force)[2] == self._own_key[2] else None)
-        return copy
+    def _resolve(self, depart: datetime, in_force: Flags, like: "Snapshot | None", *, exact: bool) -> None:
+        road_map, ledger = self.road_map, self.ledger
 
-    def _resolve(self, depart: datetime, in_force: Flags, typical: Delays | None = None) -> None:
-        ledger, segment_count = self.ledger, len(self.road_map.segments.time_ms)
+        def resolved(claims: Claims) -> Delays:
+            return resolve_claims(claims, ledger.standing, ledger.has_story, len(road_map.segments.time_ms))
+
+        self._views = {}
         self._own_key, self.in_force = self._key(depart, in_force), in_force
         self.is_live = abs(depart - self.at) <= LIVE_FOR
         self.has_typical = any(typical.row(depart) != NONE for typical in self.typicals)
         usual = Claims.joined(typical.claims(depart) for typical in self.typicals)
-        self.typical: Delays = typical or resolve_claims(usual, ledger.standing, ledger.has_story, segment_count)
-        claims = Claims.joined([usual, ledger.holding(in_force, passing=self.is_live)])
-        self.delays: Delays = resolve_claims(claims, ledger.standing, ledger.has_story, segment_count)
+        alike = like if like and like.typicals is self.typicals and like._own_key[2] == self._own_key[2] else None
+        self.typical: Delays = alike.typical if alike else with_bounds(road_map, resolved(usual))
+        told = ledger.holding(in_force, passing=self.is_live)
+        today = resolved(Claims.joined([usual, told])) if len(told.segment) else self.typical
+        self.delays: Delays = with_bounds(road_map, today, alike.delays if alike else self.typical, exact=exact)
 
 
 def _warn_if_unmatched(report: SourceReport) -> None:

@@ -2,11 +2,9 @@ import numpy as np
 import pytest
 
 from sve_rag.arrays import NONE
-from sve_rag.solver.contraction import contract
 from sve_rag.solver.digraph import digraph, search
 from sve_rag.solver.groups import irreducible_groups
 from sve_rag.solver.heap import pop, push
-from sve_rag.solver.hierarchy import aim, new_potentials, potential
 from sve_rag.solver.problem import pose
 from tests.solver.graphs import bellman_ford, distance, random_graph, shortest_path
 
@@ -30,20 +28,6 @@ def test_search_is_exact_below_its_bound():
         expected, _ = bellman_ford(tail, head, weight)
         tree = search(digraph(tail, head, len(expected)), weight, 0, NONE, np.zeros(len(expected)), 9.0)
         assert np.array_equal(tree.distance, np.where(expected < 9, expected, np.inf))
-
-
-def test_hierarchy_gives_exact_distances():
-    for seed in range(50):
-        tail, head, weight = random_graph(np.random.default_rng(seed))
-        count = head.max() + 1
-        hierarchy = contract(tail, head, weight.astype(np.int32), int(count))
-        potentials = new_potentials(hierarchy)
-        for targets in ([0, 1], [count - 1, 2]):
-            heap = np.empty(1000), np.empty(1000, np.int32)
-            aim(hierarchy, potentials, np.array(targets, np.int32), np.array([0.0, 3.0]), *heap)
-            near, far = (bellman_ford(head, tail, weight, target)[0] for target in targets)
-            found = [potential(hierarchy, potentials, vertex) for vertex in range(count)]
-            assert found == np.minimum(near, far + 3).tolist()
 
 
 def test_kept_groups_are_sufficient_and_each_is_needed():

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, clear_day_drawback, delays_apart, offended
+from sve_rag.explain.closures import find_cut
 from sve_rag.explain.describing import common_fields, name_causes, name_route
-from sve_rag.explain.findings import find_cut
 from sve_rag.explain.legs import usual_path
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.naming import lengths_by, namer

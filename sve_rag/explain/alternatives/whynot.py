@@ -10,13 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from sve_rag.arrays import Ints, frozen, is_among
+from sve_rag.arrays import Ints, is_among
 from sve_rag.errors import InputError
 from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, apart, clear_day_drawback, delays_apart, offended
 from sve_rag.explain.alternatives.forbidden import forbidden
 from sve_rag.explain.alternatives.taking import Asked, driven_m, find_asked, is_dead_end, runs_against, stretch, wanted
+from sve_rag.explain.closures import find_cut
 from sve_rag.explain.describing import all_caveats, name_causes, name_route, query_fields, rule_cause
-from sve_rag.explain.findings import Finding, delays_along, find_cut
+from sve_rag.explain.findings import Finding, delays_along
 from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.ids import link_of
 from sve_rag.names.places import Place, PlaceLike
@@ -240,4 +241,4 @@ def _without(costs: Costs, troubles: list[Finding]) -> Costs:
     delay_ms[delayed] = delays.delay_ms[delayed]
     for trouble in troubles:
         delay_ms[trouble.met.segment] = 0
-    return costs._replace(delays=delays._replace(delay_ms=frozen(delay_ms)))
+    return costs._replace(delays=delays.only(delay_ms))
