@@ -31,10 +31,10 @@ def roads_named(network: RoadNetwork, traffic: Traffic, explanation: Explanation
     query = read_query(snapshot_of(traffic), explanation.origin, explanation.destination)
     with Trip(query.road_map, *query.legs[0]) as trip:
         route = trip.measure(query.costs, explanation.route.footprint.spans)
-        found = trip.rivals(query.costs, float(route.weight.sum()))
-    if found is None:
+        rivals = trip.rivals(query.costs, float(route.weight.sum()))
+    if rivals is None:
         return [0] * len(METHODS)
-    corridor, spans, lower, delay, _, _ = off_route(found[1], route)
+    corridor, spans, lower, delay, _, _ = off_route(rivals, route)
     # One more arc, from source to target, stands for today's route.
     tail, head = np.append(corridor.graph.tail, corridor.source), np.append(corridor.graph.head, corridor.target)
     instance = (tail, head, np.append(lower, corridor.length), np.append(lower + delay, corridor.length), [len(lower)])

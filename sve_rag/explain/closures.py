@@ -45,7 +45,7 @@ def causes_among_few(
     typical: Delays | None,
     route: Path,
     worst: list[Finding],
-    solve: Callable[[Rivals], Causes],
+    solve: Callable[[Rivals | None], Causes],
 ) -> Causes:
     """Return what `solve` finds among all the rivals of a route, without collecting those that closures bar.
 
@@ -72,9 +72,8 @@ def causes_among_few(
         while True:
             segments = shuttable([*worst, *(each.closure for each in needed)])
             shut(segments)
-            left = trip.rivals(news, length, typical)
-            paths = [each.path for each in needed]
-            findings, support = solve(with_paths(trip.road_map, news, left and left[1], paths, segments, length))
+            left, paths = trip.rivals(news, length, typical), [each.path for each in needed]
+            findings, support = solve(with_paths(trip.road_map, news, left, paths, segments, length) if paths else left)
             blamed = _segments(each for each in findings if each.delay_ms == np.inf)
             unshut = blamed[~is_among(blamed, segments)]
             kept = [

@@ -69,7 +69,7 @@ def explain_leg(trip: Trip, query: Query, supplied: Spans | None = None) -> Leg:
         return leg
     typical = query.snapshot.typical if query.snapshot.has_typical and not costs.by_distance else None
     route = _at_baseline(trip, query, route) if typical else route
-    best, rivals = trip.few_rivals(query.news, float(route.weight.sum()), typical)
+    best, rivals = trip.usual_and_rivals(query.news, float(route.weight.sum()), typical)
     if best:
         usual = trip.measure(costs, best.spans) if query.snapshot.has_typical else best
         if leg.best is leg.fastest and supplied is None and usual.now_ms <= route.now_ms:
@@ -103,20 +103,22 @@ def _at_baseline(trip: Trip, query: Query, path: Path) -> Path:
     return path._replace(weight=path.weight + trip.measure(query.baseline, path.spans).delay_ms)
 
 
-def _causes(query: Query, route: Path, usual: Path, avoided: list[Finding], is_own: bool, rivals: Rivals) -> Causes:
+def _causes(
+    query: Query, route: Path, usual: Path, avoided: list[Finding], is_own: bool, rivals: Rivals | None
+) -> Causes:
     """`route` has its baseline weights, and `usual` only the news that the route goes round.
 
     Off the route only a delay can help it, and on it only a relief. Notable reliefs are taken for granted while the
     delays are chosen, and the small ones too if our own route needs them; then those not needed are cleared.
     """
-    road_map, news, rivals = query.road_map, query.news, off_route(rivals, route)
+    road_map, news, rivals = query.road_map, query.news, rivals and off_route(rivals, route)
     # What lies on a road that is shunned anyway is not why the route differs.
     shunned = usual.spans.segment[usual.preference != NONE]
     leads = (each for each in avoided if not is_among(each.met.segment, shunned).all())
     reliefs = Reliefs(query, route, usual) if query.snapshot.has_typical and not news.by_distance else None
     chosen = [each for each in reliefs.found if each.notable] if reliefs else []
-    left: Rivals | None = rivals
-    if reliefs:
+    left = rivals
+    if rivals and reliefs:
         if not is_own:
             chosen = [each for each in chosen if could_explain(each, route, usual, reliefs.on_route(chosen))]
         elif reliefs.shortfall(rivals.still_winning(), chosen) > 0:
@@ -129,6 +131,6 @@ def _causes(query: Query, route: Path, usual: Path, avoided: list[Finding], is_o
         findings, support = find_causes(road_map, news, left, usual, lead)
     else:
         findings, support = explainable_causes(road_map, news, left, usual, None if is_own else route, lead)
-    if reliefs and chosen:
+    if rivals and reliefs and chosen:
         findings += reliefs.needed(rivals, chosen, findings)
     return findings, support

@@ -25,9 +25,8 @@ def other_routes(trip: Trip, costs: Costs, best: Path) -> Iterator[Path]:
     """
     best_ms = float(best.weight.sum() + (0 if costs.by_distance else best.delay_ms.sum()))
     bound_ms = _MAX_STRETCH * best_ms + _ALLOWANCE_MS
-    if not (found := trip.rivals(costs, bound_ms)):
+    if not (rivals := trip.rivals(costs, bound_ms)):
         return
-    rivals = found[1]
     trees = Trees(rivals, rivals.lower + rivals.delay + rivals.surcharge)
     for arc, plateau_ms in _plateaus(trees)[:_MAX_TRIES]:
         arcs = trees.through(np.array([arc], np.int32))

@@ -25,7 +25,7 @@ from sve_rag.solver.weighing import new_scratch, reweigh
 from sve_rag.traffic.delays import Delays
 
 _SLOTS_BEFORE_DOUBT = 100_000
-_SLOTS_OF_FEW_RIVALS = 60_000
+_FEW_SLOTS = 60_000
 _UNLIMITED = 2**31
 _ON_ROADS = ("point", "road", "intersection", "exit")
 
@@ -79,28 +79,31 @@ class Trip:
             self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
         return self._found(costs)
 
-    def rivals(self, costs: Costs, length: float, typical: Delays | None = None) -> tuple[Path, Rivals] | None:
-        """Return the best path on a clear or `typical` day, and all those that then weigh less than `length`, if any.
+    def rivals(self, costs: Costs, length: float, typical: Delays | None = None) -> Rivals | None:
+        """Return all the paths that weigh less than `length` on a clear or `typical` day, if there are any.
 
         The delays of `costs` come on top of the typical ones.
         """
-        best, rivals = self.few_rivals(costs, length, typical, most_slots=_UNLIMITED)
-        return (best, rivals) if best and rivals else None
+        return self._collect(costs, length, typical, (0, 0))
 
-    def few_rivals(
-        self, costs: Costs, length: float, typical: Delays | None, most_slots: int | None = None
+    def usual_and_rivals(
+        self, costs: Costs, length: float, typical: Delays | None
     ) -> tuple[Path | None, Rivals | None]:
-        """The same, but with the best path alone if it is closed and has many rivals, which `shutting` can thin out."""
-        baseline, loaded, bound = _baseline(costs, typical), typical is not None, shorter_than(length)
-        paused = self._explore(baseline, loaded, bound, most_slots or _SLOTS_OF_FEW_RIVALS)
-        if paused[1]:
-            best = self._found(costs)
-            if best and best.now_ms == np.inf and self.road_map.can_reweigh and not costs.by_distance:
-                return best, None
-            paused = self._explore(baseline, loaded, bound, _UNLIMITED, paused)
-        if (best := self._found(costs)) is None:
-            return None, None
-        return best, collect_rivals(self._graph, costs, baseline, loaded, self._ends, self._work, paused[0], length)
+        """The best of the `rivals` too. It comes alone if it is closed and they are many, which `shutting` can mend."""
+        paused = self._explore(_baseline(costs, typical), typical is not None, shorter_than(length), _FEW_SLOTS)
+        usual = self._found(costs)
+        if paused[1] and usual and usual.now_ms == np.inf and self.road_map.can_reweigh and not costs.by_distance:
+            return usual, None
+        rivals = self._collect(costs, length, typical, paused)
+        return usual or self._found(costs), rivals
+
+    def _collect(self, costs: Costs, length: float, typical: Delays | None, paused: tuple[int, int]) -> Rivals | None:
+        baseline, loaded, (slot_count, pending) = _baseline(costs, typical), typical is not None, paused
+        if pending or not slot_count:
+            slot_count, _ = self._explore(baseline, loaded, shorter_than(length), _UNLIMITED, paused)
+        if not self._work.settled[TARGET]:
+            return None
+        return collect_rivals(self._graph, costs, baseline, loaded, self._ends, self._work, slot_count, length)
 
     @contextmanager
     def shutting(self, costs: Costs, typical: Delays | None) -> Iterator[Callable[[Ints], Path | None]]:
@@ -114,7 +117,6 @@ class Trip:
         is_weighed = typical and hierarchy.weight is typical.hierarchy_weight
         delay_ms = typical.delay_ms if typical and is_weighed else frozen(np.zeros(segment_count, np.float32))
         arcs, last = road_map.junction_arcs(delay_ms, np.zeros(segment_count, np.bool_)), np.empty(0, np.int32)
-
         scratch = new_scratch(road_map.elimination)
 
         def shut(segments: Ints) -> Path | None:

@@ -77,8 +77,7 @@ def best_via(trip: Trip, costs: Costs, wanted: Wanted, usual: Path, *, loaded: b
     """
     usual_ms = float(usual.weight.sum())
     bound_ms, limit_ms = 1.2 * usual_ms + _FIRST_ALLOWANCE_MS, _MAX_STRETCH * usual_ms + _MAX_ALLOWANCE_MS
-    while found := trip.rivals(costs, bound_ms):
-        rivals = found[1]
+    while rivals := trip.rivals(costs, bound_ms):
         trees = Trees(rivals, rivals.lower + rivals.delay + rivals.surcharge if loaded else rivals.lower)
         arcs, shortfall = _best_among(trip.road_map, trees, wanted)
         needed_ms = np.inf

@@ -20,17 +20,17 @@ def network(request, demo_network):
 
 def lazily(monkeypatch, ask):
     """Answer as if the corridor were too large to collect."""
-    few_rivals, crowded = Trip.few_rivals, []
+    usual_and_rivals, crowded = Trip.usual_and_rivals, []
 
-    def too_many(trip, costs, length, typical, most_slots=None):
-        best, rivals = few_rivals(trip, costs, length, typical, most_slots)
-        if most_slots or best is None or best.now_ms < np.inf:
-            return best, rivals
-        crowded.append(best)
-        return best, None
+    def too_many(*arguments):
+        usual, rivals = usual_and_rivals(*arguments)
+        if usual is None or usual.now_ms < np.inf:
+            return usual, rivals
+        crowded.append(usual)
+        return usual, None
 
     with monkeypatch.context() as patched:
-        patched.setattr(Trip, "few_rivals", too_many)
+        patched.setattr(Trip, "usual_and_rivals", too_many)
         return ask(), bool(crowded)
 
 
