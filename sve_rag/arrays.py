@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -30,12 +32,30 @@ unsigned = cast(Callable[[Any], int], np.uint64)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Loader:
+    """Stands in for numba's target context, whose `refresh` imports all of the compiler. Loading needs the runtime."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def refresh(self) -> None:
+        rtsys.initialize(self._context)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        return super().load_overload(sig, _Loader(target_context))
+
+
 def kernel(function: Function, **options: bool) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
     compiled = numba.njit(**{"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})(function)
     # Where no folder can be written, as in a read-only container, each process compiles for itself.
     with suppress(RuntimeError):
-        compiled.enable_caching()
+        compiled._cache = _Cache(function)
     return cast(Function, compiled)
 
 

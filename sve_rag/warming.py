@@ -15,13 +15,16 @@ from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.astar import Ends
 from sve_rag.routing.costs import Costs, search_graph
 from sve_rag.routing.preferences import NO_PREFERENCES
-from sve_rag.routing.rivals import collect_rivals
-from sve_rag.routing.trip import new_workspace
+from sve_rag.routing.query import read_query
+from sve_rag.routing.rivals import collect_rivals, with_paths
+from sve_rag.routing.trip import Trip, new_workspace
 from sve_rag.solver import solve
 from sve_rag.solver.groups import irreducible_groups
 from sve_rag.traffic.fixed import snapshot_of
+from sve_rag.traffic.snapshot import Snapshot
 
 _TRIP = "Seattle", "Redmond"
+_NO_SEGMENTS = np.empty(0, np.int32)
 
 
 @cache
@@ -39,6 +42,19 @@ def warm_kernels() -> None:
     why_not(network, *_TRIP, "SR 522", traffic)
     route_options(network, *_TRIP, traffic)
     road_conditions(network, "I-90", traffic)
+    _warm_large_searches(snapshot_of(traffic))
+    solve([0, 0], [1, 1], [1, 2], [3, 2], [1])
+
+
+def _warm_large_searches(snapshot: Snapshot) -> None:
+    """No trip on the demo map is long enough to come to these."""
+    query = read_query(snapshot, *_TRIP)
+    road_map, costs = query.road_map, query.costs
+    with Trip(road_map, *query.legs[0]) as trip, trip.shutting(costs, None) as shut:
+        trip.is_cut_off(costs)
+        path = shut(_NO_SEGMENTS)
+        assert path
+        with_paths(road_map, costs, None, [path], _NO_SEGMENTS, np.inf)
 
 
 def start_helper() -> None:

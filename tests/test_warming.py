@@ -1,13 +1,26 @@
 import subprocess
 import sys
 
-COUNT = """
+WARM = """
+import gc, importlib, pkgutil, sys
+import numba, sve_rag
 from sve_rag import warming
+
 warming.compile_late_kernels()
 warming.warm_kernels()
-print(len(warming.collect_rivals.signatures), len(warming.irreducible_groups.signatures))
+print("numba.np.linalg" in sys.modules)
+for module in pkgutil.walk_packages(sve_rag.__path__, "sve_rag."):
+    importlib.import_module(module.name)
+kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.dispatcher.Dispatcher)]
+ours = [each for each in kernels if each.py_func.__module__.startswith("sve_rag")]
+print(*(each.py_func.__name__ for each in ours if len(each.signatures) != 1))
 """
 
 
-def test_the_helper_compiles_for_the_types_that_queries_use():
-    assert subprocess.run([sys.executable, "-c", COUNT], capture_output=True, check=True).stdout.split() == [b"1", b"1"]
+def warmed():
+    return subprocess.check_output([sys.executable, "-c", WARM], text=True).splitlines()
+
+
+def test_warming_compiles_each_kernel_once_and_a_later_process_needs_no_compiler():
+    assert warmed()[1] == ""
+    assert warmed()[0] == "False"

@@ -1,5 +1,6 @@
 """The `sve-rag` command."""
 
+import gc
 import sys
 
 import typer
@@ -38,6 +39,8 @@ def main() -> None:
     # A road's name must not crash a terminal whose code page lacks its letters.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    # Nothing that has been imported is garbage, and walking it takes a short command a fifth of its time.
+    gc.freeze()
     on_first_compile(start_helper)
     try:
         with plain_warnings():

@@ -51,7 +51,7 @@ def match_line(
         road_map.ways.rank,
         road_map.ways.signs,
         np.array(preferred_signs, np.int32),
-        other_road_cost,
+        float(other_road_cost),
     )
     trace, along_m = _trace(points, noise_m or _noise_m(road_map, points, radius_m), radius_m)
     matches, last = [], -1

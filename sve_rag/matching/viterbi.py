@@ -99,6 +99,16 @@ def _least_remaining_m(roads: Roads, trace: Trace, segment: int, point: int) -> 
     return max(0.0, straight_line_m(roads.links, segment, trace.lat[point], trace.lon[point]) - trace.radius_m)
 
 
+@inner_kernel
+def _cheapest(states: _States) -> int:
+    """Loading a kernel that calls numpy's `argmin` would import scipy."""
+    cheapest = 0
+    for state in range(len(states.cost)):
+        if states.cost[state] < states.cost[cheapest]:
+            cheapest = state
+    return cheapest
+
+
 @jitable
 def _advance(
     roads: Roads, trace: Trace, point: int, expected_m: float, old: _States, new: _States, steps: _Steps
@@ -108,7 +118,7 @@ def _advance(
     new.cost[:] = best = np.inf
     # An entry is (priority, cost without the distance, distance, step, its segment), at that segment's end.
     queue = [(0.0, 0.0, 0.0, 0, 0)][:0]
-    floor = old.cost.min()
+    floor = old.cost[_cheapest(old)]
     for state in range(len(old.segment)):
         segment, cost, step = wide(old.segment[state]), old.cost[state], wide(old.step[state])
         if cost > floor + _BEAM_M:
@@ -177,7 +187,7 @@ def follow(roads: Roads, trace: Trace, first: int) -> tuple[Ints, float, float, 
         candidates = _candidates(roads, trace, point)
         if len(candidates.segment) and _advance(roads, trace, point, expected_m, states, candidates, steps) < np.inf:
             states, last = candidates, point
-    winner = states.cost.argmin()
+    winner = _cheapest(states)
     backwards = [steps[states.step[winner]]]
     while backwards[-1][1] != NONE:
         backwards.append(steps[backwards[-1][1]])

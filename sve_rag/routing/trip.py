@@ -74,10 +74,13 @@ class Trip:
     def _best(self, costs: Costs, loaded: bool) -> Path | None:
         slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED)
         if pending:
-            if is_cut_off(self._graph, self.road_map.junctions, self.road_map.segments.speed_kph, costs, self._ends):
+            if self.is_cut_off(costs):
                 return None
             self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
         return self._found(costs)
+
+    def is_cut_off(self, costs: Costs) -> bool:
+        return is_cut_off(self._graph, self.road_map.junctions, self.road_map.segments.speed_kph, costs, self._ends)
 
     def rivals(self, costs: Costs, length: float, typical: Delays | None = None) -> Rivals | None:
         """Return all the paths that weigh less than `length` on a clear or `typical` day, if there are any.

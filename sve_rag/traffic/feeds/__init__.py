@@ -14,9 +14,8 @@ from sve_rag.files.documents import Json
 from sve_rag.files.download import is_url, redacted
 from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Feed, NodePair, SpeedRows
-from sve_rag.traffic.feeds.detect import read_content, read_json
 from sve_rag.traffic.feeds.tables.mapping import ColumnMap, Stated, parse_columns
-from sve_rag.traffic.feeds.tables.reading import Memory, Options
+from sve_rag.traffic.feeds.tables.options import Memory, Options
 
 __all__ = ["ColumnMap", "Feed", "Source", "parse_columns", "read_events", "read_feed", "source_name"]
 
@@ -41,6 +40,9 @@ def read_feed(
     Unless `strict`, a table's bad row becomes a skipped event with a `fault`. A table's daily hours are written
     out for a year on each side of `at`, by default now. `memory` is for reading one source again and again.
     """
+    # The readers take long to import, for their many patterns.
+    from sve_rag.traffic.feeds.detect import read_content, read_json
+
     name = name or source_name(source)
     try:
         options = Options(timezone, Stated.of(columns), strict, at, memory)

@@ -12,7 +12,8 @@ from sve_rag.traffic.feeds import osrm, providers
 from sve_rag.traffic.feeds.tables import sheets
 from sve_rag.traffic.feeds.tables.containers import open_container
 from sve_rag.traffic.feeds.tables.headings import OWN
-from sve_rag.traffic.feeds.tables.reading import Options, read_sheet
+from sve_rag.traffic.feeds.tables.options import Options
+from sve_rag.traffic.feeds.tables.reading import read_sheet
 
 
 def read_content(data: bytes, path: Path | None, options: Options) -> Feed:

@@ -4,9 +4,8 @@ import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime
 from itertools import chain
-from typing import NamedTuple
 
 from sve_rag.errors import InputError, TrafficWarning
 from sve_rag.files.dates import is_day_first
@@ -18,7 +17,7 @@ from sve_rag.traffic.feeds.reasons import reason_in
 from sve_rag.traffic.feeds.records import described
 from sve_rag.traffic.feeds.tables.cells import Cell, Cells
 from sve_rag.traffic.feeds.tables.geometry import geometry_parts
-from sve_rag.traffic.feeds.tables.mapping import Stated
+from sve_rag.traffic.feeds.tables.options import Memory, Options
 from sve_rag.traffic.feeds.tables.phrases.limits import Calendar
 from sve_rag.traffic.feeds.tables.roles import Column, assign_roles, precedence
 from sve_rag.traffic.feeds.tables.sheets import Entry, Sheet
@@ -28,24 +27,6 @@ from sve_rag.traffic.feeds.tables.where import place
 
 _ABSENT = {"", "-", "–", "--", "n/a", "na", "#n/a", "null", "<null>", "none", "nan", "nat", "not applicable"}
 _MAY_BE_CLOSED = Impact(replace(effects.CLOSED, assumed=True))
-
-
-class Memory:
-    """The rows of a live source's last reading, so that only those that change are read again."""
-
-    def __init__(self) -> None:
-        self.context: object = None
-        self.events: dict[Hashable, list[Event]] = {}
-
-
-class Options(NamedTuple):
-    """How to read a feed. Unless `strict`, a bad row becomes a skipped event. `at` is the time of interest."""
-
-    timezone: tzinfo | None
-    stated: Stated
-    strict: bool = True
-    at: datetime | None = None
-    memory: Memory | None = None
 
 
 def read_sheet(sheet: Sheet, options: Options) -> Feed:
