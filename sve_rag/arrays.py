@@ -28,6 +28,7 @@ wide = cast(Callable[[Any], int], np.int64)
 """Widens an id inside a kernel, where `int()` would leave it 32 bits and so compile a callee twice."""
 
 unsigned = cast(Callable[[Any], int], np.uint64)
+"""For an index in a hot loop, which then needs no check for counting from the end."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -96,6 +97,11 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
+
+
+def writable(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:
+    """Return a caller's array in the one form that a kernel is compiled for, copied only if it must be."""
+    return array.astype(dtype, "C", copy=not array.flags.writeable)
 
 
 def ranges(starts: NDArray[Any], stops: NDArray[Any]) -> Longs:

@@ -18,9 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sve_rag.arrays import NONE
 from sve_rag.network import RoadNetwork
 from sve_rag.solver import solve
-from sve_rag.solver.problem import pose
+from sve_rag.solver.corridor import narrow
+from sve_rag.solver.digraph import digraph, search
 from tools.measuring import table, timed
 from tools.reference_solvers import highs_valuation, ortools_valuation, paper_tau
 from tools.scenarios import QUERY_SETS_M, Instance, Roads, Scenario, Trip, query_set
@@ -44,7 +46,11 @@ class Timing(NamedTuple):
 
 def corridor_of(instance: Instance) -> Instance:
     """Only the path, and the arcs of the paths that are shorter on a clear day. The optimum is the same."""
-    arcs = np.union1d(pose(*instance).corridor.arcs, instance.path)
+    tail, head, lower, _, path = instance
+    graph, length = digraph(tail, head, int(max(tail.max(), head.max())) + 1), float(lower[path].sum())
+    source, target = int(tail[path[0]]), int(head[path[-1]])
+    from_source = search(graph, lower, source, NONE, np.zeros(len(graph.out_list)), length).distance
+    arcs = np.union1d(narrow(graph, lower, source, target, from_source, length).arcs, path)
     _, ends = np.unique([instance.tail[arcs], instance.head[arcs]], return_inverse=True)
     tail, head = ends.reshape(2, -1).astype(np.int32)
     return Instance(tail, head, instance.lower[arcs], instance.upper[arcs], arcs.searchsorted(instance.path))

@@ -99,7 +99,7 @@ def _moved(query: Query) -> Iterator[Caveat]:
     ]
     ends += [("stop", stop, leg.destination) for stop, leg in zip(query.stops, query.legs, strict=False)]
     for subject, place, (segment, offset_m) in ends:
-        lat, lon = shape(road_map.links, segment[0], offset_m[0], offset_m[0])[0]
+        lat, lon = shape(road_map.links, segment[0], offset_m[0], offset_m[0])[0].tolist()
         moved_m = round(float(distance_m(place.lat, place.lon, lat, lon)), 1)
         if moved_m < _MOVED_M:
             continue

@@ -8,7 +8,7 @@ import numpy as np
 from sve_rag.arrays import Floats, Ints, brief_kernel, inline_kernel, jitable
 from sve_rag.graph.ids import is_backward, link_of
 from sve_rag.graph.layout import Links, Places
-from sve_rag.ground import distance_m
+from sve_rag.ground import Point, distance_m
 
 E7 = 1e7
 
@@ -60,6 +60,13 @@ def end_points(links: Links, segments: Any) -> Any:
 def end_coordinates(links: Links, segments: Any) -> Floats:
     """The (lat, lon) at which each segment ends."""
     return np.column_stack(coordinates(links, end_points(links, segments)))
+
+
+def end_of(links: Links, segment: int) -> Point:
+    """The same for one segment, at a fraction of numpy's fixed cost."""
+    link = link_of(segment)
+    row = links.first_point.item(link) if is_backward(segment) else links.first_point.item(link + 1) - 1
+    return links.lat_e7.item(row) / E7, links.lon_e7.item(row) / E7
 
 
 def shape(links: Links, segment: int, start_m: float, end_m: float) -> Floats:

@@ -1,6 +1,7 @@
 """The contract as an MCP server, over stdio or stateless streamable HTTP. Needs the extra `mcp`."""
 
 import ipaddress
+import logging
 import secrets
 import socket
 import threading
@@ -96,6 +97,7 @@ def _extent(service: Service) -> str:
 
 def _not_ready(service: Service) -> str:
     if service.failure:
+        logging.getLogger("sve_rag").error("A call was refused. %s", service.failure)
         return "The server could not open its map or its traffic, and cannot answer. Tell its operator."
     running_s = time.monotonic() - service.started_s
     return f"The server has been starting for {running_s:.0f} s ({service.step}). Call again in a minute."

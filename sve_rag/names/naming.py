@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel
-from sve_rag.graph.geometry import Spans, coordinates, end_points
+from sve_rag.graph.geometry import Spans, end_of
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.layout import Trait
 from sve_rag.graph.road_map import RoadMap
@@ -79,10 +79,8 @@ class Namer:
         return (start, end) if start and end != start else (end, None)
 
     def heading(self, segments: Ints) -> Heading:
-        lat, lon = coordinates(
-            self._map.links, end_points(self._map.links, np.array([opposite(segments[0]), segments[-1]]))
-        )
-        return _HEADINGS[round(float(bearing_deg(lat[0], lon[0], lat[1], lon[1])) / 90) % 4]
+        start, end = (end_of(self._map.links, each) for each in (opposite(segments.item(0)), segments.item(-1)))
+        return _HEADINGS[round(float(bearing_deg(*start, *end)) / 90) % 4]
 
     def exit_after(self, segment: int) -> Road | None:
         return self._exit_at(self._junction(segment, True))

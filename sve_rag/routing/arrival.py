@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
 from sve_rag.arrays import Flags, Floats, is_among
-from sve_rag.graph.geometry import end_coordinates
+from sve_rag.graph.geometry import end_coordinates, end_of
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.ground import distance_m
+from sve_rag.ground import Point, distance_m
 from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.preferences import NO_PREFERENCES
@@ -32,7 +31,7 @@ _RULE_REACH_M, _RULE_REACH_SHARE = 1000.0, 0.5
 _NO_CLAIMS = Claims.joined([])
 
 Legs = Sequence[Drive]
-LegEnds = list[list[Any]]
+LegEnds = list[list[Point]]
 """The (lat, lon) of each leg's start and end."""
 
 
@@ -43,7 +42,7 @@ def as_met(snapshot: Snapshot, depart: datetime, legs: Legs, vehicle: Vehicle | 
     ledger, depart_s = snapshot.ledger, depart.timestamp()
     if not ledger.is_timed and not snapshot.timetable:
         return snapshot.view(depart).on(driven, at)
-    ends = [[end_coordinates(driven.links, anchor.segment[:1])[0].tolist() for anchor in leg[:2]] for leg in legs]
+    ends = [[end_of(driven.links, anchor.segment.item(0)) for anchor in leg[:2]] for leg in legs]
     binding, reach_s = _binding(snapshot, ends), np.zeros(len(ledger.notes))
 
     def as_reached() -> Snapshot:

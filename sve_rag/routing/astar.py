@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Floats, Ints, brief_kernel, inline_kernel, inner_kernel, kernel, leaf_kernel, wide
+from sve_rag.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    brief_kernel,
+    inline_kernel,
+    inner_kernel,
+    kernel,
+    leaf_kernel,
+    unsigned,
+    wide,
+)
 from sve_rag.graph.geometry import Spans, straight_line_m
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.layout import Junctions, Links, Singles
@@ -105,12 +116,13 @@ def explore(
         settled[SOURCE], settled[TARGET] = True, False
         slot_count, last = 2, len(ends.origin.segment)
     while True:
+        at_slot = distance[slot]
         for arc in range(first, last):
             if slot == SOURCE:
                 head, start_m, reach = wide(ends.origin.segment[arc]), ends.origin.offset_m[arc], 0.0
             else:
-                head, start_m = wide(graph.head[arc]), 0.0
-                reach = distance[slot] + (0 if costs.by_distance else graph.turn_ms[arc])
+                head, start_m = wide(graph.head[unsigned(arc)]), 0.0
+                reach = at_slot + (0 if costs.by_distance else graph.turn_ms[unsigned(arc)])
             segment = vertex_segment(graph, head)
             if not may_enter(graph, ends, segment):
                 continue
@@ -121,14 +133,14 @@ def explore(
                     distance[TARGET], parent[TARGET], vertex_of[TARGET] = offer, slot, segment
                     size = push(keys, items, size, offer, TARGET)
             if plain and slot != SOURCE:
-                offer = reach + time_ms[segment] + (delay_ms[segment] if loaded else 0.0)
+                offer = reach + time_ms[unsigned(segment)] + (delay_ms[unsigned(segment)] if loaded else 0.0)
             else:
                 offer = reach + _span_weight(
                     graph, costs, loaded, segment, start_m, float(graph.length_m[link_of(segment)])
                 )
-            other = slot_of[head]
-            if not (TARGET < other < slot_count and vertex_of[other] == head):
-                other = slot_count
+            other = unsigned(slot_of[unsigned(head)])
+            if not (TARGET < wide(other) < slot_count and vertex_of[other] == head):
+                other = unsigned(slot_count)
                 slot_count += 1
                 slot_of[head], vertex_of[other], distance[other], settled[other] = other, head, np.inf, False
                 if costs.by_distance:

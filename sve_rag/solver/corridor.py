@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, brief_kernel, kernel, wide
+from sve_rag.arrays import NONE, Floats, Ints, brief_kernel, kernel, unsigned, wide
 from sve_rag.solver.digraph import Digraph, digraph, reverse, search
+from sve_rag.solver.heap import pop, push
 
 RELATIVE_TOLERANCE = 1e-11
 """Paths whose lengths differ by less than this share count as tied. Whole numbers below 1e10 stay exact."""
+
+_CROWDED_SHARE = 0.2
 
 
 class Corridor(NamedTuple):
@@ -61,12 +64,36 @@ def narrow(graph: Digraph, lower: Floats, source: int, target: int, from_source:
     return Corridor(inner, arcs[:arc_count], wide(renumbered[source]), wide(renumbered[target]), potential, length)
 
 
-@kernel
-def find_corridor(graph: Digraph, lower: Floats, source: int, target: int, length: float) -> Corridor:
-    """Cut out the corridor with two searches of half the length, which cover less ground than one whole."""
-    radius = length / 2
-    to_target = search(reverse(graph), lower, target, NONE, np.zeros(len(graph.out_list)), radius).distance
-    for vertex in range(len(to_target)):
-        to_target[vertex] = min(to_target[vertex], radius)
+def enclose_corridor(graph: Digraph, lower: Floats, source: int, target: int, length: float) -> Corridor:
+    """Return the corridor, or all of a graph that is little more, which costs less to keep than to cut down.
+
+    Two searches of half the length cover less ground than one whole.
+    """
+    to_target, is_whole = _to_target(graph, lower, target, length)
+    if is_whole and to_target[source] < shorter_than(length):
+        return Corridor(graph, np.arange(len(lower), dtype=np.int32), source, target, to_target, length)
     from_source = search(graph, lower, source, NONE, to_target, shorter_than(length)).distance
     return narrow(graph, lower, source, target, from_source, length)
+
+
+@kernel
+def _to_target(graph: Digraph, lower: Floats, target: int, length: float) -> tuple[Floats, bool]:
+    """Return the distances up to `length`, and True. If few lie within half of it, those up to there, and False."""
+    distance, count = np.full(len(graph.in_list), length), 0
+    keys, items = np.empty(len(lower) + 1), np.empty(len(lower) + 1, np.int32)
+    distance[target], size = 0.0, push(keys, items, 0, 0.0, target)
+    while size and (keys[0] < length / 2 or count >= _CROWDED_SHARE * len(distance)):
+        reach, vertex = keys[0], unsigned(items[0])
+        size = pop(keys, items, size)
+        if reach > distance[vertex]:
+            continue
+        arc, count = graph.in_list[vertex], count + 1
+        while arc != NONE:
+            tail, offer = graph.tail[unsigned(arc)], reach + lower[unsigned(arc)]
+            if offer < distance[unsigned(tail)]:
+                distance[unsigned(tail)], size = offer, push(keys, items, size, offer, tail)
+            arc = graph.next_in[unsigned(arc)]
+    if size:
+        for index in range(len(distance)):
+            distance[index] = min(distance[index], length / 2)
+    return distance, size == 0 and count >= _CROWDED_SHARE * len(distance)

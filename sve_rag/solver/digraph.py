@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, inner_kernel, kernel
+from sve_rag.arrays import NONE, Floats, Ints, inner_kernel, kernel, unsigned, wide
 from sve_rag.solver.heap import pop, push
 
 
@@ -32,8 +32,9 @@ def digraph(tail: Ints, head: Ints, vertex_count: int) -> Digraph:
     out_list, in_list = np.full(vertex_count, NONE, np.int32), np.full(vertex_count, NONE, np.int32)
     next_out, next_in = np.empty(len(tail), np.int32), np.empty(len(tail), np.int32)
     for arc in range(len(tail) - 1, -1, -1):
-        next_out[arc], out_list[tail[arc]] = out_list[tail[arc]], arc
-        next_in[arc], in_list[head[arc]] = in_list[head[arc]], arc
+        place, start, end = unsigned(arc), unsigned(tail[arc]), unsigned(head[arc])
+        next_out[place], out_list[start] = out_list[start], arc
+        next_in[place], in_list[end] = in_list[end], arc
     return Digraph(tail, head, out_list, next_out, in_list, next_in)
 
 
@@ -57,25 +58,25 @@ def search(graph: Digraph, weight: Floats, source: int, target: int, potential: 
         tree.distance[source], tree.parent_arc[source] = 0.0, NONE
         size = push(keys, items, 0, potential[source], source)
     while size:
-        vertex = items[0]
+        vertex = unsigned(items[0])
         size = pop(keys, items, size)
         if done[vertex]:
             continue
         done[vertex] = True
         tree.settled[count] = vertex
         count += 1
-        if vertex == target:
+        if wide(vertex) == target:
             break
         arc = graph.out_list[vertex]
         while arc != NONE:
-            head, distance = graph.head[arc], tree.distance[vertex] + weight[arc]
+            head, distance = unsigned(graph.head[unsigned(arc)]), tree.distance[vertex] + weight[unsigned(arc)]
             if distance < tree.distance[head] and distance + potential[head] < bound and not done[head]:
                 tree.distance[head], tree.parent_arc[head] = distance, arc
                 size = push(keys, items, size, distance + potential[head], head)
-            arc = graph.next_out[arc]
-    for vertex in items[:size]:
-        if not done[vertex]:
-            tree.distance[vertex] = np.inf
+            arc = graph.next_out[unsigned(arc)]
+    for waiting in items[:size]:
+        if not done[waiting]:
+            tree.distance[waiting] = np.inf
     return Tree(tree.distance, tree.parent_arc, tree.settled[:count])
 
 

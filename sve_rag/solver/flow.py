@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, inner_kernel, jitable, kernel
+from sve_rag.arrays import NONE, Flags, Floats, Ints, inner_kernel, jitable, kernel, unsigned, wide
 from sve_rag.solver.corridor import RELATIVE_TOLERANCE, Corridor
 from sve_rag.solver.digraph import Digraph, reverse
 from sve_rag.solver.heap import pop, push
@@ -54,9 +54,9 @@ def _search(
         # Most reduced costs are zero, so vertices at the current distance bypass the heap.
         if tied_count:
             tied_count -= 1
-            vertex = tied[tied_count]
+            vertex = unsigned(tied[tied_count])
         elif size:
-            reach, vertex = keys[0], items[0]
+            reach, vertex = keys[0], unsigned(items[0])
             size = pop(keys, items, size)
             if distance[vertex] < 0:
                 continue
@@ -68,7 +68,7 @@ def _search(
         settled_count += 1
         base = reach + potential[vertex]
         potential[vertex] = base
-        if vertex == goal:
+        if wide(vertex) == goal:
             break
         arc, removing = graph.out_list[vertex], False
         while True:
@@ -77,8 +77,9 @@ def _search(
                     break
                 arc, removing = graph.in_list[vertex], True
                 continue
-            other = graph.tail[arc] if removing else graph.head[arc]
-            cost = residual.remove_cost[arc] if removing else residual.add_cost[arc]
+            place = unsigned(arc)
+            other = unsigned(graph.tail[place] if removing else graph.head[place])
+            cost = residual.remove_cost[place] if removing else residual.add_cost[place]
             offer = max(reach, base + cost - potential[other])
             if offer < min(distance[other], slack):
                 distance[other], step[other] = offer, ~arc if removing else arc
@@ -87,7 +88,7 @@ def _search(
                     tied_count += 1
                 else:
                     size = push(keys, items, size, offer, other)
-            arc = graph.next_in[arc] if removing else graph.next_out[arc]
+            arc = graph.next_in[place] if removing else graph.next_out[place]
     for index in range(settled_count):
         potential[settled[index]] -= reach
         distance[settled[index]] = np.inf
@@ -197,7 +198,7 @@ def min_cost_flow(corridor: Corridor, lower: Floats, upper: Floats, tau: Floats)
             return False, lower, residual.flow
     weights = lower.copy()
     for arc in range(arc_count):
-        rise = potential[graph.head[arc]] - potential[graph.tail[arc]]
-        if residual.flow[arc] >= tau[arc] and rise > lower[arc] + tolerance / 4:
+        rise = potential[unsigned(graph.head[arc])] - potential[unsigned(graph.tail[arc])]
+        if rise > lower[arc] + tolerance / 4 and residual.flow[arc] >= tau[arc]:
             weights[arc] = min(rise, upper[arc])
     return True, weights, residual.flow

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Floats, Ints, inline_kernel, leaf_kernel
+from sve_rag.arrays import Flags, Floats, Ints, inline_kernel, leaf_kernel, unsigned
 from sve_rag.solver.heap import pop, push
 
 NEVER = 2**31 - 1
@@ -79,8 +79,8 @@ def aim(
         if reach > distance[vertex]:
             continue
         weight = potentials.patch.weight if potentials.patch.is_own[vertex] else hierarchy.weight
-        for arc in range(hierarchy.first[2 * vertex + 1], hierarchy.first[2 * vertex + 2]):
-            higher, offer = hierarchy.other[arc], reach + weight[arc]
+        for arc in range(unsigned(hierarchy.first[2 * vertex + 1]), unsigned(hierarchy.first[2 * vertex + 2])):
+            higher, offer = unsigned(hierarchy.other[arc]), reach + weight[arc]
             if weight[arc] != NEVER and (stamp[higher] != epoch or offer < distance[higher]):
                 stamp[higher], distance[higher] = epoch, offer
                 size = push(keys, items, size, offer, higher)
@@ -97,8 +97,8 @@ def potential(hierarchy: Hierarchy, potentials: Potentials, start: int) -> float
         vertex = stack[depth - 1]
         best = distance[vertex] if stamp[vertex] == final - 1 else np.inf
         weight = patch.weight if patch.is_own[vertex] else hierarchy.weight
-        for arc in range(hierarchy.first[2 * vertex], hierarchy.first[2 * vertex + 1]):
-            higher = hierarchy.other[arc]
+        for arc in range(unsigned(hierarchy.first[2 * vertex]), unsigned(hierarchy.first[2 * vertex + 1])):
+            higher = unsigned(hierarchy.other[arc])
             if stamp[higher] != final:
                 stack[depth] = higher
                 depth += 1

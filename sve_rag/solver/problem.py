@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sve_rag.arrays import NONE, Floats, Ints, Longs, leaf_kernel
+from sve_rag.arrays import NONE, Floats, Ints, Longs, leaf_kernel, writable
 from sve_rag.errors import InputError
-from sve_rag.solver.corridor import Corridor, find_corridor
+from sve_rag.solver.corridor import Corridor, enclose_corridor
 from sve_rag.solver.digraph import digraph, path_to, search
 
 
@@ -37,16 +37,17 @@ class WeightedExplanation:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A checked instance, cut down to its corridor. `lower` and `upper` are the corridor's."""
+    """A checked instance, cut down to its corridor. `lower` and `upper` are those of the arcs `inside` it."""
 
     all_lower: Floats
     corridor: Corridor
+    inside: Ints | slice
     lower: Floats
     upper: Floats
 
     def expand(self, weights: Floats) -> tuple[Floats, Longs]:
         """Turn the corridor's weights into the whole graph's weights and support."""
-        raised = weights > self.lower
+        raised = (weights > self.lower).nonzero()[0]
         support = self.corridor.arcs[raised].astype(np.int64)
         all_weights = self.all_lower.copy()
         all_weights[support] = weights[raised]
@@ -76,19 +77,17 @@ def pose(tail: ArrayLike, head: ArrayLike, lower: ArrayLike, upper: ArrayLike, p
     if vertex_count > 4 * len(tails):
         vertices, dense = np.unique(np.concatenate([tails, heads]), return_inverse=True)
         vertex_count, (tails, heads) = len(vertices), dense.astype(np.int32).reshape(2, -1)
-    graph = digraph(np.require(tails, np.int32, ["C", "W"]), np.require(heads, np.int32, ["C", "W"]), vertex_count)
+    graph = digraph(writable(tails, np.int32), writable(heads, np.int32), vertex_count)
     length = float(lowers[arcs].sum())
-    corridor = find_corridor(graph, lowers, int(tails[arcs[0]]), int(heads[arcs[-1]]), length)
-    inner_lower = lowers[corridor.arcs]
+    corridor = enclose_corridor(graph, lowers, int(tails[arcs[0]]), int(heads[arcs[-1]]), length)
+    inside, uppers = slice(None) if corridor.graph is graph else corridor.arcs, uppers.copy()
     # Raising an arc of the path never helps it.
-    on_path = np.zeros(len(lowers), np.bool_)
-    on_path[arcs] = True
-    inner_upper = np.where(on_path[corridor.arcs], inner_lower, uppers[corridor.arcs])
-    return Problem(lowers, corridor, inner_lower, inner_upper)
+    uppers[arcs] = lowers[arcs]
+    return Problem(lowers, corridor, inside, lowers[inside], uppers[inside])
 
 
 def numbers(name: str, values: ArrayLike) -> Floats:
-    return np.require(_vector(name, values, "iuf", "numbers"), np.float64, ["C", "W"])
+    return writable(_vector(name, values, "iuf", "numbers"), np.float64)
 
 
 def _ids(name: str, values: ArrayLike) -> Ints:
@@ -129,7 +128,7 @@ def _fault(lower: float, upper: float) -> str:
 def _check_path(tail: Ints, head: Ints, path: Ints) -> None:
     if path.max() >= len(tail):
         raise InputError(f"path names arc {path.max()}, but there are {len(tail)}. Give arc indices, not vertices.")
-    breaks = np.flatnonzero(head[path[:-1]] != tail[path[1:]])
+    breaks = (head[path[:-1]] != tail[path[1:]]).nonzero()[0]
     if len(breaks):
         before, after = path[breaks[0]], path[breaks[0] + 1]
         raise InputError(

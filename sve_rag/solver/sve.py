@@ -50,13 +50,13 @@ def solve(
     if isinstance(tau, str):
         prices = named_tau(tau, problem.lower, problem.upper, c0)
     else:
-        prices = _checked_tau(tau, len(problem.all_lower))[problem.corridor.arcs]
+        prices = _checked_tau(tau, len(problem.all_lower))[problem.inside]
     result = solve_corridor(problem.corridor, problem.lower, problem.upper, prices)
     if result is None:
         raise problem.infeasible()
     weights, inner_flow = result
     flow = np.zeros(len(problem.all_lower))
-    flow[problem.corridor.arcs] = inner_flow
+    flow[problem.inside] = inner_flow
     return Solution(*problem.expand(weights), float((prices * (weights - problem.lower)).sum()), flow)
 
 
@@ -69,7 +69,7 @@ def solve_corridor(corridor: Corridor, lower: Floats, upper: Floats, tau: Floats
     if not feasible:
         return None
     free = pliable & (tau == 0)
-    if (weights > lower)[free].any():
+    if (free & (weights > lower)).any():
         # Every raise of a free arc is optimal, needed or not. A second pass keeps the least that suffices.
         floor, ceiling = np.where(free, lower, weights), np.where(free, upper, weights)
         _, weights, _ = min_cost_flow(corridor, floor, ceiling, free.astype(np.float64))
@@ -81,12 +81,12 @@ def named_tau(name: str, lower: Floats, upper: Floats, c0: float = DEFAULT_C0) -
     if name == "uniform":
         return pliable.astype(np.float64)
     if name == "inverse_delay":
-        return np.divide(1.0, upper - lower, out=np.zeros(len(lower)), where=pliable)
+        return np.asarray(pliable / (upper - lower + ~pliable))
     if name != "ratio":
         raise InputError(f'Unknown tau {name!r}: use "uniform", "inverse_delay", "ratio" or an array.')
     if not 1 <= c0 < np.inf:
         raise InputError(f"c0 is {c0}: it must be a finite number of at least 1.")
-    return np.floor(np.divide(c0 * lower, upper, out=np.zeros(len(lower)), where=pliable)) + pliable
+    return np.asarray(pliable * (1 + np.floor(c0 * lower / (upper + ~pliable))))
 
 
 def _checked_tau(tau: ArrayLike, arc_count: int) -> Floats:

@@ -117,7 +117,6 @@ def _weigh(
         while other[own] != vertex:
             own -= 1
         down_to, up_from = wide(weight[own + back]), wide(weight[own])
-        # Unsigned, an index needs no check for counting from the end.
         for arc in range(unsigned(own + 1), unsigned(end)):
             up = unsigned(position[unsigned(other[arc])])
             row[up] = min(row[up], down_to + weight[arc])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Flags, Floats, Longs
+from sve_rag.arrays import Flags, Floats, Longs, writable
 from sve_rag.errors import FeedError
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.layout import Singles
@@ -74,7 +74,7 @@ def place(road_map: RoadMap, feed: Feed, at: datetime) -> Placed:
 
 def place_pairs(road_map: RoadMap, from_ids: Longs, to_ids: Longs) -> tuple[Claims, Flags, Counter[str]]:
     """Return claims without a delay on the node pairs that cars may drive, which those are, and why others are not."""
-    ids = (np.require(column, np.int64, ["C", "W"]) for column in (from_ids, to_ids))
+    ids = (writable(column, np.int64) for column in (from_ids, to_ids))
     segment, start_m, end_m = find_pairs(road_map.node_pairs, road_map.links, road_map.segments.speed_kph, *ids)
     found = segment >= 0
     kept = found & (road_map.segments.speed_kph[segment] > 0)
