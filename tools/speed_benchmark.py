@@ -192,10 +192,11 @@ def command_s(path: Path) -> tuple[float, float]:
     compileall.compile_dir(Path(sve_rag.__file__).parent, quiet=1)
     trip = next(random_trips(RoadNetwork.open(path), np.random.default_rng(4), *QUERY_SETS_M["medium"]))
     ends = [f"--{name}={lat},{lon}" for name, (lat, lon) in zip(("from", "to"), trip, strict=True)]
-    explain_s, import_s = (
-        timed(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), 3)[1]
+    runs = [
+        partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
         for arguments in (["-m", "sve_rag", "explain", "--map", str(path), *ends], ["-c", "import numba"])
-    )
+    ]
+    explain_s, import_s = np.median([[timed(run)[1] for run in runs] for _ in range(9)], axis=0)
     return explain_s, import_s
 
 

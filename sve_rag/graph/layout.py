@@ -204,6 +204,14 @@ def arc_tails(turns: Turns) -> Ints:
     return np.repeat(np.arange(len(turns.first_out) - 1, dtype=np.int32), np.diff(turns.first_out))
 
 
+def tail_segments(turns: Turns, arcs: Ints) -> Ints:
+    """The segment that each of a few arcs leaves."""
+    vertex = (turns.first_out.searchsorted(arcs, "right") - 1).astype(np.int32)
+    copy = vertex - (len(turns.first_out) - 1 - len(turns.copied_segment))
+    vertex[copy >= 0] = turns.copied_segment[copy[copy >= 0]]
+    return vertex
+
+
 def without_arcs(turns: Turns, dropped: Any) -> Turns:
     """Return the turn graph without these arcs. Later arcs move up."""
     dropped = np.unique(np.asarray(dropped, np.int32))

@@ -10,7 +10,7 @@ from sve_rag.arrays import Flags, Floats, is_among
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.rules.clock import in_force
+from sve_rag.rules.clock import in_force, map_region
 from sve_rag.rules.lookup import Located, row_spans, rule_index
 from sve_rag.rules.values import Rule, Vehicle
 
@@ -99,7 +99,7 @@ def _holds_then(road_map: RoadMap, spans: Spans, breach: Breach, start: datetime
         return True
     passed = breach.first + (rule.kind == "turn_ban" or there.start_m[0] > spans.start_m[breach.first])
     elapsed_ms = float(_times_ms(road_map, spans)[:passed].sum())
-    return in_force(rule, start + timedelta(milliseconds=elapsed_ms), road_map.bounds.centre)
+    return in_force(rule, start + timedelta(milliseconds=elapsed_ms), road_map.helper(map_region))
 
 
 def _times_ms(road_map: RoadMap, spans: Spans) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 
 from sve_rag.arrays import Floats, Ints, ranges
 from sve_rag.graph.geometry import NO_SPANS, Spans, end_coordinates
-from sve_rag.graph.layout import arc_tails, vertex_segments
+from sve_rag.graph.layout import tail_segments
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.rules.clock import periods
+from sve_rag.rules.clock import map_region, periods
 from sve_rag.rules.lookup import PRICED_KINDS, Located, rule_index
 from sve_rag.rules.values import Rule, Vehicle
 from sve_rag.traffic.delays import Claims, Standing
@@ -58,15 +58,15 @@ def _drawn_up(road_map: RoadMap, vehicle: Vehicle | None, day: date, zone: tzinf
     varies = np.array([each.binds(vehicle) and not each.is_fixed and not each.unread for each in index.rules], np.bool_)
     if not varies.any():
         return None
-    start = datetime.combine(day, time(), zone)
+    start, region = datetime.combine(day, time(), zone), road_map.helper(map_region)
 
     @cache
     def note(rule: Rule) -> Note:
-        held = periods(rule, start, start + _DAYS, road_map.bounds.centre) if rule.is_timed else [(None, None)]
+        held = periods(rule, start, start + _DAYS, region) if rule.is_timed else [(None, None)]
         return Note("map", Standing.REPORTED, periods=tuple(Period(*each) for each in held), passing=False, rule=rule)
 
     arcs, numbers = table.arc[varies[table.arc_rule]], table.arc_rule[varies[table.arc_rule]]
-    tails = vertex_segments(road_map.turns)[arc_tails(road_map.turns)[arcs]] if len(arcs) else arcs
+    tails = tail_segments(road_map.turns, arcs)
     bans = [Located(index.rules[n], Spans(tails[i : i + 1], np.zeros(1), np.zeros(1))) for i, n in enumerate(numbers)]
     priced = np.array([n for n in np.flatnonzero(varies) if index.rules[n].kind in PRICED_KINDS], np.int32)
     rules = [*index.closures(vehicle), *bans, *(Located(index.rules[number], NO_SPANS) for number in priced)]

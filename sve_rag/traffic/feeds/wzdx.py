@@ -19,7 +19,7 @@ _BESIDE_THE_THROUGH_LANES = ("turnlane", "turninglane", "exitlane", "entrancelan
 def recognises(document: Json) -> bool:
     if _feed_info(document):
         return True
-    properties = geojson_features(document)[0]["properties"].snake_cased if geojson_features(document) else Json(None)
+    properties = (document[0] or document["features"][0] or document)["properties"].snake_cased
     return "core_details" in properties or "vehicle_impact" in properties
 
 

@@ -146,9 +146,9 @@ def _event_pace(road_map: RoadMap, event: Event, spans: Spans, share: float) -> 
             isinstance(value, Real) and 0 <= float(value) < math.inf
         ):
             raise FeedError(f"An event's {name} is {value!r}: it must be a finite number, and not negative.")
-    usual_kph = road_map.segments.speed_kph[spans.segment]
     if event.closed:
-        return np.full(len(usual_kph), np.inf)
+        return np.full(len(spans.segment), np.inf)
+    usual_kph = road_map.segments.speed_kph[spans.segment]
     if event.delay_s is not None:
         return np.full(len(usual_kph), 1000 * event.delay_s * share / spans.length_m.sum())
     if event.speed_kph is not None:
