@@ -22,6 +22,7 @@ Bytes = NDArray[np.uint8]
 NONE = -1
 """Stands for "no such vertex, arc or segment" in an array of ids."""
 
+NO_IDS: Ints = np.empty(0, np.int32)
 NO_FLAGS: Flags = np.empty(0, np.bool_)
 
 wide = cast(Callable[[Any], int], np.int64)

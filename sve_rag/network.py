@@ -14,7 +14,7 @@ from sve_rag.files.atomic import check_replaceable
 from sve_rag.graph import copies, storage
 from sve_rag.graph.road_map import Bounds, RoadMap
 from sve_rag.names import places
-from sve_rag.names.named_roads import MAX_CANDIDATES
+from sve_rag.names.refusals import MAX_CANDIDATES
 
 PROFILE_VERSION = 6
 """Raise this when the same extract would build a different network, so that caches are rebuilt."""

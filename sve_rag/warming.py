@@ -9,12 +9,11 @@ from functools import cache
 import numpy as np
 
 from sve_rag import RoadNetwork, Traffic, Vehicle, render, retrieve, road_conditions, route_options, why_not
-from sve_rag.arrays import NO_FLAGS, compile_for
+from sve_rag.arrays import NO_FLAGS, NO_IDS, compile_for
 from sve_rag.bundled import DEMO
 from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.astar import Ends
 from sve_rag.routing.costs import Costs, search_graph
-from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.query import read_query
 from sve_rag.routing.rivals import collect_rivals, with_paths
 from sve_rag.routing.trip import Trip, new_workspace
@@ -24,7 +23,6 @@ from sve_rag.traffic.fixed import snapshot_of
 from sve_rag.traffic.snapshot import Snapshot
 
 _TRIP = "Seattle", "Redmond"
-_NO_SEGMENTS = np.empty(0, np.int32)
 
 
 @cache
@@ -52,9 +50,9 @@ def _warm_large_searches(snapshot: Snapshot) -> None:
     road_map, costs = query.road_map, query.costs
     with Trip(road_map, *query.legs[0]) as trip, trip.shutting(costs, None) as shut:
         trip.is_cut_off(costs)
-        path = shut(_NO_SEGMENTS)
+        path = shut(NO_IDS)
         assert path
-        with_paths(road_map, costs, None, [path], _NO_SEGMENTS, np.inf)
+        with_paths(road_map, costs, None, [path], NO_IDS, np.inf)
 
 
 def start_helper() -> None:
@@ -70,7 +68,7 @@ def compile_late_kernels() -> None:
     solve([0, 0], [1, 1], [1, 2], [3, 2], [1])
     network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
     snapshot = snapshot_of(Traffic(network))
-    road_map, costs = snapshot.road_map, Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
+    road_map, costs = snapshot.road_map, Costs(snapshot.delays)
     ids, figures = np.zeros(1, np.int32), np.zeros(1)
     ends, work = Ends(Anchors(ids, figures), Anchors(ids, figures), ids, NO_FLAGS, 0.0, 0.0), new_workspace(road_map)
     rivals = compile_for(collect_rivals, search_graph(road_map), costs, costs, False, ends, work, 0, 0.0)

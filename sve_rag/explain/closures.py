@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Ints, is_among
+from sve_rag.arrays import NO_IDS, Ints, is_among
 from sve_rag.explain.findings import Finding, Support, delays_on
 from sve_rag.routing.costs import Costs, Path
 from sve_rag.routing.rivals import Rivals, with_paths
@@ -111,7 +111,7 @@ def _closures_on(trip: Trip, costs: Costs, path: Path) -> list[Finding]:
 
 
 def _segments(findings: Iterable[Finding]) -> Ints:
-    return np.concatenate([np.empty(0, np.int32), *(finding.segments for finding in findings)])
+    return np.concatenate([NO_IDS, *(finding.segments for finding in findings)])
 
 
 def _with_raised(support: Support, segments: Ints, added: float) -> Support:

@@ -15,8 +15,7 @@ from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.ids import both_ways, link_of
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
-from sve_rag.ground import east_north_m
-from sve_rag.names.naming import Heading
+from sve_rag.ground import Heading, east_north_m
 from sve_rag.names.places import Place, PlaceLike
 from sve_rag.names.road_shapes import headed
 from sve_rag.network import RoadNetwork
@@ -24,7 +23,6 @@ from sve_rag.results.answers import Source
 from sve_rag.results.conditions import Direction, RoadConditions, State
 from sve_rag.results.parts import Cause, Caveat
 from sve_rag.routing.costs import Costs
-from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.traffic.delays import Standing
 from sve_rag.traffic.fixed import Traffic
 from sve_rag.traffic.live import LiveTraffic, current
@@ -78,7 +76,7 @@ def _parts(road_map: RoadMap, asked: Asked) -> Iterator[tuple[Heading | None, In
     if place := asked.place:
         radius_m = _AROUND_M.get(place.kind, _AROUND_OTHER_M)
         around = both_ways(nearby(road_map.boxes, road_map.links, place.lat, place.lon, radius_m).link)
-        yield None, around[road_map.segments.speed_kph[around] > 0]
+        yield None, road_map.drivable(around)
     elif asked.named and asked.named.heading:
         yield asked.named.heading, headed(road_map, asked.segments, asked.named.heading)
     elif len(asked.segments):
@@ -106,7 +104,7 @@ def _direction(snapshot: Snapshot, asked: Asked, heading: Heading | None, segmen
 
 def _troubles(snapshot: Snapshot, asked: Asked, segments: Ints) -> list[Finding]:
     """Round a place, the map's standing rules are no news."""
-    delays, costs = snapshot.delays, Costs(snapshot.delays, NO_PREFERENCES.surcharges, False)
+    delays, costs = snapshot.delays, Costs(snapshot.delays)
     found = delays_along(snapshot.road_map, costs, segments)
     notes = (snapshot.ledger.notes[delays.note[delays.first_piece[each.met.segment[0]]]] for each in found)
     return ranked([each for each, note in zip(found, notes, strict=True) if not (asked.is_place and note.rule)])

@@ -18,7 +18,7 @@ from sve_rag.results.answers import Source
 from sve_rag.results.footprints import Footprint
 from sve_rag.results.parts import Cause, Caveat, Route
 from sve_rag.routing.costs import Costs, Path, measure_on
-from sve_rag.routing.preferences import NO_PREFERENCES, Preference
+from sve_rag.routing.preferences import Preference
 from sve_rag.routing.query import Query
 from sve_rag.rules.breaches import unread_rules
 from sve_rag.rules.lookup import Located
@@ -69,7 +69,7 @@ def name_route(snapshot: Snapshot, path: Path) -> Route:
     lengths_m = lengths_by(runs, "road")
     longest = sorted(lengths_m, key=lengths_m.__getitem__, reverse=True)[:_MAX_MAIN_ROADS]
     main = [road for road in longest if road is longest[0] or lengths_m[road] >= _MIN_MAIN_SHARE * distance_m]
-    typical = Costs(snapshot.typical, NO_PREFERENCES.surcharges, False)
+    typical = Costs(snapshot.typical)
     return Route(
         now_ms / 1000 if now_ms < np.inf else None,
         free_flow_ms / 1000,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, Longs, is_among
+from sve_rag.arrays import NO_IDS, NONE, Flags, Floats, Ints, Longs, is_among
 from sve_rag.explain.features import Features, grow_features
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
@@ -62,7 +62,7 @@ class Support(NamedTuple):
     valuation: float
 
 
-NO_SUPPORT = Support(np.empty(0, np.int32), np.empty(0), 0.0)
+NO_SUPPORT = Support(NO_IDS, np.empty(0), 0.0)
 
 
 def off_route(rivals: Rivals, route: Path) -> Rivals:

@@ -164,7 +164,7 @@ def _anchors(road_map: RoadMap, segment: int, offset_m: float, *, departing: boo
     segments, offsets_m = (np.array([segment, opposite(segment)], np.int32), np.array([offset_m, length_m - offset_m]))
     if offset_m in (0, length_m):
         junction = road_map.segments.end_junction[segment if offset_m else opposite(segment)]
-        leaving = road_map.junctions.leaving[slice(*road_map.junctions.first_leaving[junction : junction + 2])]
+        leaving = road_map.junctions.leaving_from(int(junction))
         segments = np.append(leaving, opposite(leaving))
         offsets_m = np.append(np.zeros(len(leaving)), road_map.links.length_m[link_of(leaving)])
     drivable = road_map.segments.speed_kph[segments] > 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Ints, brief_kernel, inline_kernel, jitable
+from sve_rag.arrays import NO_IDS, Floats, Ints, brief_kernel, inline_kernel, jitable
 from sve_rag.graph.ids import is_backward, link_of
 from sve_rag.graph.layout import Links, Places
 from sve_rag.ground import Point, distance_m
@@ -43,7 +43,7 @@ class Spans(NamedTuple):
         return Spans(self.segment, start_m, end_m).select(end_m > start_m)
 
 
-NO_SPANS = Spans(np.empty(0, np.int32), np.empty(0), np.empty(0))
+NO_SPANS = Spans(NO_IDS, np.empty(0), np.empty(0))
 
 
 @jitable

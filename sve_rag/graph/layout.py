@@ -119,6 +119,9 @@ class Junctions(NamedTuple):
     leaving: Ints
     exit_junction: Ints
 
+    def leaving_from(self, junction: int) -> Ints:
+        return self.leaving[self.first_leaving.item(junction) : self.first_leaving.item(junction + 1)]
+
 
 class Ways(NamedTuple):
     """Ways in order of id. `links` lists each way's links in order, `by_signs` the open ways that share signs."""

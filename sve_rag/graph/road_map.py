@@ -7,9 +7,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
-import numpy as np
-
-from sve_rag.arrays import NO_FLAGS, Flags
+from sve_rag.arrays import NO_FLAGS, NO_IDS, Flags, Ints
 from sve_rag.graph.geometry import E7
 from sve_rag.graph.layout import (
     Boxes,
@@ -36,7 +34,7 @@ Helper = TypeVar("Helper")
 
 
 def _absent(group: Any) -> Any:
-    return group(*[np.empty(0, np.int32)] * len(group._fields))
+    return group(*[NO_IDS] * len(group._fields))
 
 
 _NO_RULES, _NO_TEXTS, _NO_TURNS = map(_absent, (Rules, Texts, Turns))
@@ -95,6 +93,9 @@ class RoadMap:
     def can_reweigh(self) -> bool:
         """False for a network of format 1, and for a view whose hierarchy has weights of its own."""
         return len(self.elimination.rank) > 0
+
+    def drivable(self, segments: Ints) -> Ints:
+        return segments[self.segments.speed_kph[segments] > 0]
 
     def junction_arcs(self, delay_ms: Singles, shut: Flags = NO_FLAGS) -> Arcs:
         """The graph under the hierarchy."""

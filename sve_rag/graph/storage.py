@@ -68,7 +68,10 @@ def load(path: Path) -> RoadMap:
     }
     for older in range(version, FORMAT_VERSION):
         arrays = MIGRATIONS.get(older, dict)(arrays)
-    return _assembled(arrays, path)
+    road_map = _assembled(arrays, path)
+    if road_map.knows_rules != road_map.can_reweigh:
+        raise _damaged(path, "some of its arrays are missing")
+    return road_map
 
 
 def _read_header(path: Path, file: BinaryIO) -> tuple[int, dict[str, Any]]:

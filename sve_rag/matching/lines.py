@@ -10,7 +10,7 @@ from sve_rag.arrays import Floats, Ints, kernel
 from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
-from sve_rag.ground import bearing_deg, east_north_m, steps_m
+from sve_rag.ground import bearing_deg, distances_along_m, east_north_m
 from sve_rag.matching.viterbi import Roads, Trace, follow
 
 _MIN_SPACING_M = 20.0
@@ -70,7 +70,7 @@ def match_line(
 
 def thinned(points: Floats) -> tuple[Floats, Floats]:
     """Return the points that the matcher heeds, and how far along the whole line each lies."""
-    along_m = np.append(0.0, np.cumsum(steps_m(points)))
+    along_m = distances_along_m(points)
     kept = _spaced(along_m)
     return points[kept], along_m[kept]
 
@@ -100,7 +100,7 @@ def _trace(points: Floats, noise_m: float, radius_m: float) -> tuple[Trace, Floa
     before, after = np.maximum(order - 1, 0), np.minimum(order + 1, len(points) - 1)
     bearing = bearing_deg(lat[before], lon[before], lat[after], lon[after])
     bearing[along_m[after] - along_m[before] > _MAX_BEARING_BASE_M] = np.nan
-    thinned_m = np.append(0.0, np.cumsum(steps_m(points)))
+    thinned_m = distances_along_m(points)
     return Trace(lat, lon, thinned_m, bearing, float(noise_m), float(radius_m)), along_m
 
 

@@ -2,9 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
-import numpy as np
-
-from sve_rag.arrays import Ints
+from sve_rag.arrays import NO_IDS, Ints
 from sve_rag.errors import PlaceError
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.names.gazetteer import gazetteer
@@ -17,7 +15,6 @@ from sve_rag.names.typed.spelling import name_key
 from sve_rag.names.typed.vocabulary import RoadClass, road_class, without_negation
 
 AVOIDABLE = f"{', '.join(get_args(RoadClass))}, a road, or a town or district"
-_NO_WAYS = np.empty(0, np.int32)
 
 
 class Avoided(NamedTuple):
@@ -44,7 +41,7 @@ def _exact(road_map: RoadMap, text: str, near: Near) -> Avoided | None:
     if not road_class(text, bare=True) and (road := find_road(road_map, text, loosely=False, near=near)):
         return Avoided("road", road.name, road.ways, road.typed)
     if wanted:
-        return Avoided(wanted, None, _NO_WAYS if wanted in TRAITS else class_ways(road_map, wanted))
+        return Avoided(wanted, None, NO_IDS if wanted in TRAITS else class_ways(road_map, wanted))
     return _area(road_map, text, near, loosely=False)
 
 

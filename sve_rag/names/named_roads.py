@@ -9,6 +9,7 @@ from sve_rag.arrays import Floats
 from sve_rag.graph.geometry import coordinates
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
+from sve_rag.ground import Heading
 from sve_rag.names.gazetteer import ROADS, TOWNS, gazetteer
 from sve_rag.names.nearness import Near, gaps_m, stands_out, trip_points
 from sve_rag.names.place import Place
@@ -16,14 +17,11 @@ from sve_rag.names.refusals import MAX_CANDIDATES, Offer, ambiguous, unknown, wi
 from sve_rag.names.road_classes import road_of_class, whole_name
 from sve_rag.names.road_shapes import (
     NamedRoad,
-    crossings,
     directed_segments,
-    exit_points,
     is_numbered,
     midpoint,
     road_links,
     road_points,
-    road_segments,
     separate_roads,
     separate_ways,
     way_lengths_m,
@@ -32,22 +30,8 @@ from sve_rag.names.roads import names_a_structure
 from sve_rag.names.towns import Town, towns
 from sve_rag.names.typed.points import MAX_QUERY_CHARS, parse_pinned
 from sve_rag.names.typed.spelling import COMPASS_WORDS, OPTIONAL_WORDS, name_key
-from sve_rag.names.typed.vocabulary import HEADINGS, STATES, Heading, bare_key, road_class
+from sve_rag.names.typed.vocabulary import HEADINGS, STATES, bare_key, road_class
 from sve_rag.text import clean, quoted
-
-__all__ = [
-    "MAX_CANDIDATES",
-    "NamedRoad",
-    "crossings",
-    "directed_segments",
-    "exit_points",
-    "find_road",
-    "require_road",
-    "road_links",
-    "road_points",
-    "road_segments",
-    "separate_roads",
-]
 
 _STRUCTURE = re.compile(r"(.+) (bridge|tunnel)", re.IGNORECASE)
 _BOUND = r"(north|south|east|west)[- ]?bound|([nsew])/?b"

@@ -14,16 +14,12 @@ from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.layout import Trait
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.signs import Signs
-from sve_rag.ground import bearing_deg
-from sve_rag.names.roads import Road
+from sve_rag.ground import Heading, east_north_m, heading_of
+from sve_rag.names.roads import MIN_NAMELESS_STRUCTURE_M, Road
 
-Heading = Literal["north", "east", "south", "west"]
-
-_HEADINGS: tuple[Heading, ...] = ("north", "east", "south", "west")
 _RAMP, _ROUNDABOUT, _MOTORWAY, _FERRY = map(int, (Trait.RAMP, Trait.ROUNDABOUT, Trait.MOTORWAY, Trait.FERRY))
 _NAMING_TRAITS = _RAMP | _ROUNDABOUT | _MOTORWAY | _FERRY
 _MIN_STRUCTURE_SHARE = 0.4
-_MIN_NAMELESS_STRUCTURE_M = 250.0
 _MAX_NEIGHBOUR_SEGMENTS = 60
 _MAX_CROSSING_M = 500.0
 _MAX_EXIT_M = 3000.0
@@ -65,7 +61,7 @@ class Namer:
         """Name a stretch of one road: a bridge or tunnel if much of it is one, a ramp by where it leads."""
         total_m = sum(run.length_m for run in runs)
         for structure, length_m in lengths_by(runs, "structure").items():
-            long_enough = structure.name or length_m >= _MIN_NAMELESS_STRUCTURE_M
+            long_enough = structure.name or length_m >= MIN_NAMELESS_STRUCTURE_M
             if long_enough and length_m >= _MIN_STRUCTURE_SHARE * total_m:
                 return structure
         if roads := lengths_by(runs, "road"):
@@ -80,7 +76,7 @@ class Namer:
 
     def heading(self, segments: Ints) -> Heading:
         start, end = (end_of(self._map.links, each) for each in (opposite(segments.item(0)), segments.item(-1)))
-        return _HEADINGS[round(float(bearing_deg(*start, *end)) / 90) % 4]
+        return heading_of(*east_north_m(*start, *end))
 
     def exit_after(self, segment: int) -> Road | None:
         return self._exit_at(self._junction(segment, True))
@@ -170,8 +166,7 @@ class Namer:
         return int(self._map.segments.end_junction.item(segment if forward else opposite(segment)))
 
     def _leaving(self, junction: int) -> list[int]:
-        first, leaving, _ = self._map.junctions
-        return list(leaving[first.item(junction) : first.item(junction + 1)].tolist())
+        return list(self._map.junctions.leaving_from(junction).tolist())
 
 
 @brief_kernel

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sve_rag.arrays import Floats, Longs
-from sve_rag.ground import Point, distance_m, east_north_m, steps_m
+from sve_rag.ground import Point, distance_m, distances_along_m, east_north_m
 
 Near = Any
 """A place or a (lat, lon), or several of them in the order of a trip: its ends, or its route's points. Or None."""
@@ -30,7 +30,7 @@ def trip_points(near: Near) -> Floats | None:
     points = np.asarray(near, np.float64).reshape(-1, 2)
     if len(points) < 2:
         return points if len(points) else None
-    along_m = np.append(0, steps_m(points).cumsum())
+    along_m = distances_along_m(points)
     return np.column_stack([np.interp(np.linspace(0, along_m[-1], _TRIP_POINTS), along_m, side) for side in points.T])
 
 

@@ -16,7 +16,7 @@ from sve_rag.graph.signs import Signs
 from sve_rag.names.nearness import gaps_m, stands_out
 from sve_rag.names.refusals import Offer, ambiguous
 from sve_rag.names.road_shapes import NamedRoad, road_of, road_segments, separate_ways, way_lengths_m
-from sve_rag.names.roads import names_a_structure
+from sve_rag.names.roads import MIN_NAMELESS_STRUCTURE_M, names_a_structure
 from sve_rag.names.typed.vocabulary import RoadClass
 
 TRAITS = {"tolls": Trait.TOLL, "motorways": Trait.MOTORWAY, "ferries": Trait.FERRY, "unpaved": Trait.UNPAVED}
@@ -26,8 +26,6 @@ _PART = re.compile(
 )
 _TRUNK_RANK = 1
 _MAX_THROUGH_ROAD_RANK = 5
-# Any shorter one is an underpass or an overpass, which no driver calls "the tunnel" or "the bridge".
-_MIN_NAMELESS_STRUCTURE_M = 250.0
 _REACH_M = 5000.0
 _SLACK_M = 300.0
 _CLEARLY_NEARER = {"motorways": 1.2, "tolls": 1.2}
@@ -79,8 +77,7 @@ def _main_ways(road_map: RoadMap, road_class: RoadClass, trip: Floats | None) ->
     if road_class == "motorways" and not len(ways):
         ways = np.flatnonzero(table.rank == _TRUNK_RANK).astype(np.int32)
     ways = ways[(table.traits[ways] & int(Trait.RAMP) == 0) & (table.rank[ways] <= _MAX_THROUGH_ROAD_RANK)]
-    segments = road_segments(road_map, ways)
-    segments = segments[road_map.segments.speed_kph[segments] > 0]
+    segments = road_map.drivable(road_segments(road_map, ways))
     if trip is not None:
         reach_m = _REACH_M + gaps_m(trip[:1], trip[-1:]).item()
         centre = trip[len(trip) // 2][None]
@@ -103,7 +100,7 @@ def _roads(road_map: RoadMap, road_class: RoadClass, ways: Ints) -> list[NamedRo
     for (name, is_own), listed in named.items():
         own = np.array(listed, np.int32)
         if structure and not is_own:
-            own = own[way_lengths_m(road_map, own) >= _MIN_NAMELESS_STRUCTURE_M]
+            own = own[way_lengths_m(road_map, own) >= MIN_NAMELESS_STRUCTURE_M]
         for part in separate_ways(road_map, own) if structure else [own]:
             roads.append(road_of(road_map, name, part))
     return sorted(roads, key=lambda road: -way_lengths_m(road_map, road.ways).sum())

@@ -9,10 +9,9 @@ from sve_rag.arrays import NONE, Floats, Ints, ranges
 from sve_rag.graph.geometry import coordinates, end_coordinates, shape
 from sve_rag.graph.ids import both_ways, link_of, opposite
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.ground import Point, east_north_m
+from sve_rag.ground import Heading, Point, east_north_m
 from sve_rag.names.nearness import central, clusters, middle
 from sve_rag.names.towns import towns
-from sve_rag.names.typed.vocabulary import Heading
 
 _SAME_ROAD_M = 800.0
 _COMPASS = {"north": (0, 1), "east": (1, 0), "south": (0, -1), "west": (-1, 0)}
@@ -69,8 +68,7 @@ def midpoint(road_map: RoadMap, ways: Ints) -> Point:
 
 def directed_segments(road_map: RoadMap, road: NamedRoad) -> Ints:
     """Return the drivable segments, in the road's heading if it has one."""
-    segments = road_segments(road_map, road.ways)
-    segments = segments[road_map.segments.speed_kph[segments] > 0]
+    segments = road_map.drivable(road_segments(road_map, road.ways))
     return headed(road_map, segments, road.heading) if road.heading else segments
 
 

@@ -7,6 +7,9 @@ from typing import Literal
 
 RoadKind = Literal["road", "bridge", "tunnel", "ramp", "exit", "roundabout", "ferry", "unnamed"]
 
+MIN_NAMELESS_STRUCTURE_M = 250.0
+"""Any shorter one is an underpass or an overpass, which no driver calls "the tunnel" or "the bridge"."""
+
 _LATIN = re.compile(r"[a-zA-Z]{2}")
 _STRUCTURE_WORDS = re.compile(
     r"\b(bridge|viaduct|tunnel|causeway)$|(brücke|tunnel|broen|brug)$|(橋|トンネル)$"

@@ -90,8 +90,7 @@ class Topology:
         return {segment for segment in both_ways(np.array(links, np.int32)).tolist() if self.drivable[segment]}
 
     def _leaving(self, segment: int) -> list[int]:
-        first, junction = self.junctions.first_leaving, self.end_junction[segment]
-        return list(self.junctions.leaving[first[junction] : first[junction + 1]].tolist())
+        return list(self.junctions.leaving_from(self.end_junction.item(segment)).tolist())
 
 
 def copy_via_segments(turns: Turns, bans: set[Ban]) -> tuple[Turns, list[tuple[int, Ban]]]:

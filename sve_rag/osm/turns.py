@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Flags, Floats, Ints, first_of_groups, ranges
+from sve_rag.arrays import NO_IDS, NONE, Flags, Floats, Ints, first_of_groups, ranges
 from sve_rag.graph.geometry import coordinates, end_points
 from sve_rag.graph.ids import is_backward, link_of, opposite
 from sve_rag.graph.layout import Junctions, Links, Singles, Trait, Turns, Ways
@@ -56,7 +56,7 @@ def build_turns(moves: Moves, has_choice: Flags) -> Turns:
     tail, head, angle = moves
     sharpness = np.maximum(angle - _STRAIGHT_DEG, 0) / (90 - _STRAIGHT_DEG)
     turn_ms = np.where(head == opposite(tail), U_TURN_MS, RIGHT_ANGLE_TURN_MS * sharpness * has_choice[tail])
-    return Turns(first_of_groups(tail, len(has_choice)), head, turn_ms.astype(np.uint16), np.empty(0, np.int32))
+    return Turns(first_of_groups(tail, len(has_choice)), head, turn_ms.astype(np.uint16), NO_IDS)
 
 
 def chain_roads(moves: Moves, links: Links, ways: Ways, signs: list[Signs]) -> tuple[Ints, Ints]:

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 from babel import Locale, dates, lists, numbers, units
 
+from sve_rag.ground import METRES_PER_MILE
 from sve_rag.names.roads import Road
 from sve_rag.text import for_model, quoted
 
 Length = Literal["long", "short"]
 
-METRES_PER_MILE = 1609.344
 _MILE_TERRITORIES = ("US", "GB")
 _SPACE_BEFORE_MARK = re.compile(r"(?<=\() | (?=[,.;:?!)](?:[ ,.;:]|$))")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
-from sve_rag.names.naming import Heading
+from sve_rag.ground import Heading
 from sve_rag.names.roads import Road
 from sve_rag.results.footprints import NOWHERE, Footprint
 from sve_rag.routing.preferences import Preference
@@ -129,7 +129,7 @@ CaveatKind = Literal["no_traffic", "unplaced", "stale", "off_map", "moved", "map
 class Caveat:
     """Something that we could not see, place or follow. It `matters` if it could change the answer's meaning.
 
-    `subject` tells the cases of one kind apart, and `name` is that of a road, place or source. docs/python.md lists
+    `subject` tells the cases of one kind apart, and `name` is that of a road, place or source. docs/baseline.md lists
     the fields that each kind sets.
     """
 

@@ -11,7 +11,6 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import Point, distance_m
 from sve_rag.matching.snapping import Anchors
 from sve_rag.routing.costs import Costs, Path
-from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.trip import Drive, Trip
 from sve_rag.rules.breaches import ACCESS_M
 from sve_rag.rules.values import Vehicle
@@ -79,7 +78,7 @@ def _roads(met: Snapshot, legs: Legs, vehicle: Vehicle | None) -> RoadMap:
 
 def _best(snapshot: Snapshot, road_map: RoadMap, leg: Drive, *, loaded: bool = True) -> Path | None:
     with Trip(road_map, *leg) as trip:
-        return trip.best(Costs(snapshot.delays, NO_PREFERENCES.surcharges, False), loaded=loaded)
+        return trip.best(Costs(snapshot.delays), loaded=loaded)
 
 
 def _events_reached(leaving: Snapshot, depart_s: float, legs: Legs, ends: LegEnds) -> Floats:

@@ -12,7 +12,7 @@ from sve_rag.errors import BudgetError
 _SLOTS_BETWEEN_PAUSES = 200_000
 # What a query holds for each vertex that its largest search meets: the search, the corridor and the solver's arrays.
 _BYTES_PER_SLOT = 250
-_UNLIMITED = 2**31
+UNLIMITED = 2**31
 _REMEDY = "Ask about a shorter trip, or have the operator raise"
 
 
@@ -37,7 +37,7 @@ def limited(budget: Budget) -> Iterator[None]:
 def next_pause(slot_count: int) -> int:
     """Return how many slots a search that has used `slot_count` may reach before it asks again, or raise."""
     if (current := _current.get()) is None:
-        return _UNLIMITED
+        return UNLIMITED
     budget, started_s = current
     most_slots = budget.memory_mb * 2**20 / _BYTES_PER_SLOT
     if time.monotonic() - started_s > budget.time_s:

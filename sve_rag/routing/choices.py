@@ -27,7 +27,7 @@ def other_routes(trip: Trip, costs: Costs, best: Path) -> Iterator[Path]:
     bound_ms = _MAX_STRETCH * best_ms + _ALLOWANCE_MS
     if not (rivals := trip.rivals(costs, bound_ms)):
         return
-    trees = Trees(rivals, rivals.lower + rivals.delay + rivals.surcharge)
+    trees = Trees(rivals, rivals.upper)
     for arc, plateau_ms in _plateaus(trees)[:_MAX_TRIES]:
         arcs = trees.through(np.array([arc], np.int32))
         segments, weight = rivals.spans.segment[arcs], (rivals.lower + rivals.delay)[arcs]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sve_rag.arrays import NONE, Bytes, Floats, Ints, brief_kernel, inline_kernel, wide
+from sve_rag.arrays import NO_IDS, NONE, Bytes, Floats, Ints, brief_kernel, inline_kernel, wide
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.layout import Singles, segment_traits
@@ -44,10 +44,13 @@ class Surcharges(NamedTuple):
     way_preference: Ints
 
 
+NO_SURCHARGES = Surcharges(NO_IDS, 0.0, NO_IDS, np.empty(0), NO_IDS)
+
+
 class Costs(NamedTuple):
     delays: Delays
-    surcharges: Surcharges
-    by_distance: bool
+    surcharges: Surcharges = NO_SURCHARGES
+    by_distance: bool = False
 
 
 class Path(NamedTuple):

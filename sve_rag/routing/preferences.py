@@ -11,7 +11,7 @@ from sve_rag.names.avoided import AVOIDABLE, find_avoided
 from sve_rag.names.nearness import Near
 from sve_rag.names.road_classes import TRAITS
 from sve_rag.names.typed.vocabulary import RoadClass
-from sve_rag.routing.costs import Surcharges
+from sve_rag.routing.costs import NO_SURCHARGES, Surcharges
 from sve_rag.text import clean, quoted
 
 PreferenceKind = RoadClass | Literal["road", "area", "penalty", "shortest"]
@@ -44,7 +44,7 @@ def read_preferences(
     """`near` is the trip, which settles namesakes."""
     names = _names(avoid)
     if not names and not penalties:
-        return NO_PREFERENCES
+        return Preferences((), NO_SURCHARGES)
     wishes: dict[Preference, dict[int, float]] = {}
     avoided = [find_avoided(road_map, name, near) for name in names]
     for kind, name, ways, _ in avoided:
@@ -102,6 +102,3 @@ def _surcharges(wishes: Mapping[Preference, Mapping[int, float]]) -> Surcharges:
         np.array([dearest[way][0] for way in ways], np.float64),
         np.array([dearest[way][1] for way in ways], np.int32),
     )
-
-
-NO_PREFERENCES = Preferences((), _surcharges({}))

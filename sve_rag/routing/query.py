@@ -13,7 +13,7 @@ from sve_rag.names.places import Place, PlaceLike, resolve_trip
 from sve_rag.routes import SuppliedRoute
 from sve_rag.routing.arrival import as_met
 from sve_rag.routing.costs import Costs
-from sve_rag.routing.preferences import NO_PREFERENCES, Penalties, Preference, read_preferences
+from sve_rag.routing.preferences import Penalties, Preference, read_preferences
 from sve_rag.routing.trip import Drive, anchors
 from sve_rag.rules.values import Vehicle
 from sve_rag.text import quoted
@@ -50,12 +50,12 @@ class Query(NamedTuple):
     @property
     def by_time(self) -> Costs:
         """Today's delays, without preferences."""
-        return Costs(self.costs.delays, NO_PREFERENCES.surcharges, False)
+        return Costs(self.costs.delays)
 
     @property
     def baseline(self) -> Costs:
         """Typical delays, if any are known, without preferences."""
-        return Costs(self.snapshot.typical, NO_PREFERENCES.surcharges, False)
+        return Costs(self.snapshot.typical)
 
     @property
     def news(self) -> Costs:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, inline_kernel, is_among, kernel, wide
+from sve_rag.arrays import NO_IDS, NONE, Floats, Ints, inline_kernel, is_among, kernel, wide
 from sve_rag.graph.geometry import Spans
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.road_map import RoadMap
@@ -107,8 +107,8 @@ def with_paths(
 
     On those chains, only the segments `closed` count as closed.
     """
-    ids = np.empty(0, np.int32)
-    corridor = rivals.corridor if rivals else Corridor(digraph(ids, ids, 2), ids, 0, 1, np.array([np.inf, 0]), length)
+    unconnected = Corridor(digraph(NO_IDS, NO_IDS, 2), NO_IDS, SOURCE, TARGET, np.array([np.inf, 0]), length)
+    corridor = rivals.corridor if rivals else unconnected
     tails, heads, to_target = [corridor.graph.tail], [corridor.graph.head], corridor.to_target.copy()
     weights = [path.weight for path in paths]
     for weight in weights:

@@ -8,16 +8,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sve_rag.arrays import NO_FLAGS, Flags, Ints, frozen, is_among
+from sve_rag.arrays import NO_FLAGS, NO_IDS, Flags, Ints, frozen, is_among
 from sve_rag.graph.geometry import Spans, shape
 from sve_rag.graph.ids import link_of, opposite
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.matching.snapping import Anchors, snap
 from sve_rag.names.places import Place
 from sve_rag.routing.astar import TARGET, Ends, Workspace, best_spans, explore, is_cut_off
-from sve_rag.routing.budget import next_pause
+from sve_rag.routing.budget import UNLIMITED, next_pause
 from sve_rag.routing.costs import Costs, Path, measure, search_graph
-from sve_rag.routing.preferences import NO_PREFERENCES
 from sve_rag.routing.rivals import Rivals, collect_rivals
 from sve_rag.solver.corridor import shorter_than
 from sve_rag.solver.hierarchy import Hierarchy, aim, new_potentials
@@ -26,7 +25,6 @@ from sve_rag.traffic.delays import Delays
 
 _SLOTS_BEFORE_DOUBT = 100_000
 _FEW_SLOTS = 60_000
-_UNLIMITED = 2**31
 _ON_ROADS = ("point", "road", "intersection", "exit")
 
 Known = list[tuple[RoadMap, Costs, Path | None]]
@@ -72,11 +70,11 @@ class Trip:
         return path
 
     def _best(self, costs: Costs, loaded: bool) -> Path | None:
-        slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else _UNLIMITED)
+        slot_count, pending = self._explore(costs, loaded, np.inf, _SLOTS_BEFORE_DOUBT if loaded else UNLIMITED)
         if pending:
             if self.is_cut_off(costs):
                 return None
-            self._explore(costs, loaded, np.inf, _UNLIMITED, (slot_count, pending))
+            self._explore(costs, loaded, np.inf, UNLIMITED, (slot_count, pending))
         return self._found(costs)
 
     def is_cut_off(self, costs: Costs) -> bool:
@@ -103,7 +101,7 @@ class Trip:
     def _collect(self, costs: Costs, length: float, typical: Delays | None, paused: tuple[int, int]) -> Rivals | None:
         baseline, loaded, (slot_count, pending) = _baseline(costs, typical), typical is not None, paused
         if pending or not slot_count:
-            slot_count, _ = self._explore(baseline, loaded, shorter_than(length), _UNLIMITED, paused)
+            slot_count, _ = self._explore(baseline, loaded, shorter_than(length), UNLIMITED, paused)
         if not self._work.settled[TARGET]:
             return None
         return collect_rivals(self._graph, costs, baseline, loaded, self._ends, self._work, slot_count, length)
@@ -119,7 +117,7 @@ class Trip:
         hierarchy, segment_count = self._hierarchy(typical), len(self._graph.time_ms)
         is_weighed = typical and hierarchy.weight is typical.hierarchy_weight
         delay_ms = typical.delay_ms if typical and is_weighed else frozen(np.zeros(segment_count, np.float32))
-        arcs, last = road_map.junction_arcs(delay_ms, np.zeros(segment_count, np.bool_)), np.empty(0, np.int32)
+        arcs, last = road_map.junction_arcs(delay_ms, np.zeros(segment_count, np.bool_)), NO_IDS
         scratch = new_scratch(road_map.elimination)
 
         def shut(segments: Ints) -> Path | None:
@@ -191,7 +189,7 @@ def anchors(road_map: RoadMap, place: Place, *, departing: bool) -> Anchors:
 
 
 def _baseline(costs: Costs, typical: Delays | None) -> Costs:
-    return Costs(typical or costs.delays, NO_PREFERENCES.surcharges, costs.by_distance)
+    return Costs(typical or costs.delays, by_distance=costs.by_distance)
 
 
 def _idle_workspaces(_: RoadMap) -> deque[Workspace]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import NONE, Floats, Ints, is_among
+from sve_rag.arrays import NO_IDS, NONE, Floats, Ints, is_among
 from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.ground import distance_m
@@ -78,7 +78,7 @@ def best_via(trip: Trip, costs: Costs, wanted: Wanted, usual: Path, *, loaded: b
     usual_ms = float(usual.weight.sum())
     bound_ms, limit_ms = 1.2 * usual_ms + _FIRST_ALLOWANCE_MS, _MAX_STRETCH * usual_ms + _MAX_ALLOWANCE_MS
     while rivals := trip.rivals(costs, bound_ms):
-        trees = Trees(rivals, rivals.lower + rivals.delay + rivals.surcharge if loaded else rivals.lower)
+        trees = Trees(rivals, rivals.upper if loaded else rivals.lower)
         arcs, shortfall = _best_among(trip.road_map, trees, wanted)
         needed_ms = np.inf
         if shortfall == 0 or _holds_all(trees, wanted):
@@ -113,7 +113,7 @@ def _holds_all(trees: Trees, wanted: Wanted) -> bool:
 
 def _best_among(road_map: RoadMap, trees: Trees, wanted: Wanted) -> tuple[Ints, float]:
     """Return the arcs of the first candidate that does not double back, or else of the cheapest, and its shortfall."""
-    cheapest = np.empty(0, np.int32)
+    cheapest = NO_IDS
     for middle, shortfall in islice(_candidates(road_map, trees, wanted), _MAX_TRIES):
         arcs = trees.through(middle)
         if not doubles_back(road_map, trees.spans(arcs), middle=trees.rivals.spans.segment[middle]):

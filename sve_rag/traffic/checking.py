@@ -9,7 +9,7 @@ import numpy as np
 
 from sve_rag.graph.geometry import Spans, shapes
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.ground import east_north_m
+from sve_rag.ground import east_north_m, heading_of
 from sve_rag.names.naming import namer
 from sve_rag.text import clean
 from sve_rag.traffic.events import Event, Feed, Line, SpeedRows, Stretch
@@ -44,7 +44,6 @@ _REMEDIES = {
     effects.NO_HOURS: "give its daily hours",
     effects.CODES_ONLY: "ask the provider for coordinates",
 }
-_COMPASS = ("north", "east", "south", "west")
 _MAX_TEXT_CHARS = 80
 
 
@@ -122,8 +121,7 @@ def _place(road_map: RoadMap, directions: tuple[Spans, ...]) -> Iterator[str]:
     names, spans = namer(road_map), directions[0]
     yield f"{spans.length_m.sum():,.0f} m of {names.describe(spans, names.runs(spans)).label}"
     points, first = shapes(road_map.links, spans)
-    east_m, north_m = np.sum(east_north_m(*points[first[:-1]].T, *points[first[1:] - 1].T), axis=1)
-    heading = _COMPASS[round(np.degrees(np.arctan2(east_m, north_m)) / 90) % 4]
+    heading = heading_of(*np.sum(east_north_m(*points[first[:-1]].T, *points[first[1:] - 1].T), axis=1))
     yield "both ways" if len(directions) > 1 else f"heading {heading}"
     yield "round {:.5f},{:.5f}".format(*points[len(points) // 2])
 

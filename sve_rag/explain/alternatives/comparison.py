@@ -6,7 +6,7 @@ import numpy as np
 
 from sve_rag.arrays import NONE, Flags, Floats, is_among
 from sve_rag.explain.describing import name_causes, preference_cause
-from sve_rag.explain.findings import Finding, delays_on
+from sve_rag.explain.findings import Finding, apart_from, delays_on
 from sve_rag.graph.ids import link_of
 from sve_rag.graph.layout import Trait
 from sve_rag.graph.road_map import RoadMap
@@ -37,19 +37,18 @@ class _Part(NamedTuple):
     turn_ms: float
 
 
-def apart(path: Path, other: Path) -> Flags:
+def _unshared(path: Path, other: Path) -> Flags:
     return ~is_among(path.spans.segment, other.spans.segment)
 
 
 def delays_apart(query: Query, path: Path, other: Path) -> list[Finding]:
     """Return the delays and closures on a path where the other does not share it."""
-    own = path._replace(delay_ms=np.where(apart(path, other), path.delay_ms, 0))
-    return delays_on(query.road_map, query.costs, own, _MIN_DELAY_MS)
+    return delays_on(query.road_map, query.costs, apart_from(path, other), _MIN_DELAY_MS)
 
 
 def offended(query: Query, path: Path, today: Path) -> tuple[Cause, ...]:
     """Return the driver's preferences that tell against a path, where today's route does not share it."""
-    own = apart(path, today)
+    own = _unshared(path, today)
     met = {wish: path.spans.select(own & (path.preference == wish)) for wish in set(path.preference[own].tolist())}
     findings = [Finding(s.segment, s, 0.0, False, False, wish) for wish, s in sorted(met.items()) if wish != NONE]
     if not findings and query.costs.by_distance:
@@ -96,7 +95,7 @@ def _has_lower_limits(own: _Part, other: _Part) -> bool:
 
 
 def _part(road_map: RoadMap, path: Path, other: Path) -> _Part:
-    own = apart(path, other)
+    own = _unshared(path, other)
     spans, segments, links = path.spans.select(own), road_map.segments, link_of(path.spans.segment[own])
     drive_ms = spans.length_m * 3600 / segments.speed_kph[spans.segment]
     time_ms = segments.time_ms[path.spans.segment] * path.spans.length_m

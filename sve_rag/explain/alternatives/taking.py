@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sve_rag.arrays import Floats, Ints, is_among
+from sve_rag.arrays import NO_IDS, Floats, Ints, is_among
 from sve_rag.errors import PlaceError
 from sve_rag.graph.geometry import Spans, end_coordinates, shapes
 from sve_rag.graph.ids import both_ways, link_of, opposite, segment_of
@@ -14,10 +14,11 @@ from sve_rag.graph.layout import Trait
 from sve_rag.graph.road_map import RoadMap
 from sve_rag.graph.spatial import nearby
 from sve_rag.ground import distance_m, east_north_m
-from sve_rag.names.named_roads import NamedRoad, find_road, road_links
+from sve_rag.names.named_roads import find_road
 from sve_rag.names.naming import Run, namer
 from sve_rag.names.nearness import gaps_m
 from sve_rag.names.places import Place, PlaceLike, resolve
+from sve_rag.names.road_shapes import NamedRoad, road_links
 from sve_rag.names.roads import Road, names_a_structure
 from sve_rag.names.typed.points import MAX_SNAP_M
 from sve_rag.names.typed.spelling import name_key
@@ -47,7 +48,7 @@ class Asked(NamedTuple):
 
     road: Road
     segments: Ints
-    barred: Ints = np.empty(0, np.int32)
+    barred: Ints = NO_IDS
     named: NamedRoad | None = None
     place: Place | None = None
 
@@ -87,7 +88,7 @@ def find_asked(road_map: RoadMap, asked: PlaceLike | Place, near: Floats | None)
     if named := next(filter(None, (find_road(road_map, name, near=near) for name in names)), None):
         return _road(road_map, named)
     if place.kind == "car_free_road":
-        return _barred_road(road_map, place.name or "", near) or Asked(Road("road", place.name), np.empty(0, np.int32))
+        return _barred_road(road_map, place.name or "", near) or Asked(Road("road", place.name), NO_IDS)
     return _place(road_map, place)
 
 
@@ -134,7 +135,7 @@ def is_dead_end(road_map: RoadMap, segments: Ints, today: Path) -> bool:
         while pending and len(seen) < len(own) + _MAX_DEAD_END_JUNCTIONS:
             if (junction := pending.pop(0)) in on_trip:
                 return False
-            leaving = _leaving(road_map, junction)
+            leaving = road_map.junctions.leaving_from(junction)
             drivable = road_map.segments.speed_kph[leaving] + road_map.segments.speed_kph[opposite(leaving)] > 0
             found = set(ends[leaving[drivable]].tolist()) - seen
             seen |= found
@@ -204,8 +205,7 @@ def _place(road_map: RoadMap, place: Place) -> Asked:
 
 
 def _drivable(road_map: RoadMap, links: Ints) -> Ints:
-    segments = both_ways(links)
-    return segments[road_map.segments.speed_kph[segments] > 0]
+    return road_map.drivable(both_ways(links))
 
 
 def _joins(road_map: RoadMap, segments: Ints) -> Ints:
@@ -216,7 +216,7 @@ def _joins(road_map: RoadMap, segments: Ints) -> Ints:
     for last in (segment for segment in own if roads.next_on_road.item(segment) not in own):
         pending, seen = [([last], 0.0)], {last, opposite(last)}
         for drive, gap_m in pending:
-            for segment in set(_leaving(road_map, roads.end_junction.item(drive[-1])).tolist()) - seen:
+            for segment in set(road_map.junctions.leaving_from(roads.end_junction.item(drive[-1])).tolist()) - seen:
                 seen.add(segment)
                 further_m = gap_m + road_map.links.length_m.item(link_of(segment))
                 if segment in starts:
@@ -224,11 +224,6 @@ def _joins(road_map: RoadMap, segments: Ints) -> Ints:
                 elif segment not in own and roads.speed_kph.item(segment) > 0 and further_m <= _MAX_JOIN_M:
                     pending.append(([*drive, segment], further_m))
     return np.array(joins, np.int32)
-
-
-def _leaving(road_map: RoadMap, junction: int) -> Ints:
-    first = road_map.junctions.first_leaving
-    return road_map.junctions.leaving[first[junction] : first[junction + 1]]
 
 
 def _extent_m(road_map: RoadMap, segments: Ints) -> float:

@@ -12,12 +12,12 @@ import numpy as np
 
 from sve_rag.arrays import Ints, is_among
 from sve_rag.errors import InputError
-from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, apart, clear_day_drawback, delays_apart, offended
+from sve_rag.explain.alternatives.comparison import TRAFFIC_SHARE, clear_day_drawback, delays_apart, offended
 from sve_rag.explain.alternatives.forbidden import forbidden
 from sve_rag.explain.alternatives.taking import Asked, driven_m, find_asked, is_dead_end, runs_against, stretch, wanted
 from sve_rag.explain.closures import find_cut
 from sve_rag.explain.describing import all_caveats, name_causes, name_route, query_fields, rule_cause
-from sve_rag.explain.findings import Finding, delays_along
+from sve_rag.explain.findings import Finding, apart_from, delays_along
 from sve_rag.graph.geometry import end_coordinates
 from sve_rag.graph.ids import link_of
 from sve_rag.names.places import Place, PlaceLike
@@ -70,7 +70,7 @@ def why_not(
     with Trip(road_map, *query.legs[0]) as trip:
         today, usual = trip.best(costs), trip.best(costs, loaded=False)
         near = [end_coordinates(road_map.links, path.spans.segment) for path in (today, usual) if path]
-        ends = [(place.lat, place.lon) for place in (query.origin, query.destination)]
+        ends = [query.origin.point, query.destination.point]
         asked = find_asked(road_map, road, np.concatenate([ends, *near]))
         answer = WhyNot(verdict="no_route", road=asked.road, is_place=asked.is_place, route=None, **query_fields(query))
         if today is None or usual is None:
@@ -198,7 +198,7 @@ class _Question:
         jams_ms = sum(finding.delay_ms for finding in met if finding.notable)
         traffic_ms = max(extra_ms - clear_extra_ms, jams_ms)
         if traffic_ms >= _NOTICED_MS and jams_ms < traffic_ms / 2:
-            shunned = clear._replace(delay_ms=np.where(apart(clear, meant), clear.delay_ms, 0))
+            shunned = apart_from(clear, meant)
             met += [finding for finding in delays_apart(self.query, shunned, self.today) if finding.notable]
         if met and traffic_ms >= max(_NOTICED_MS, TRAFFIC_SHARE * extra_ms):
             return replace(answer, verdict="slower_now", causes=self._named(met), drawback=Drawback("traffic"))
@@ -210,11 +210,11 @@ class _Question:
     def _is_on_road(self, finding: Finding) -> bool:
         return bool(is_among(finding.met.segment, self.asked.segments).any())
 
-    def _closures(self, apart_from: Path | None = None) -> tuple[Cause, ...]:
+    def _closures(self, path: Path | None = None) -> tuple[Cause, ...]:
         """The road's closures that a path meets in neither direction."""
         closures = [trouble for trouble in self.troubles if trouble.delay_ms == np.inf]
-        if apart_from:
-            blocked = link_of(apart_from.spans.segment[apart_from.delay_ms == np.inf])
+        if path:
+            blocked = link_of(path.spans.segment[path.delay_ms == np.inf])
             closures = [closure for closure in closures if not is_among(link_of(closure.segments), blocked).any()]
         return self._named(closures)
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Literal, NamedTuple, TypeVar
 
+from sve_rag.ground import Heading
 from sve_rag.names.typed.spelling import name_key
 
-Heading = Literal["north", "east", "south", "west"]
 RoadClass = Literal["tolls", "motorways", "ferries", "unpaved", "tunnels", "bridges"]
 Meaning = TypeVar("Meaning")
 

@@ -10,7 +10,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from sve_rag.arrays import Ints
+from sve_rag.arrays import NO_IDS, Ints
 from sve_rag.graph.place_index import PlaceWords
 from sve_rag.names.typed.spelling import COMPASS_WORDS, OPTIONAL_WORDS
 from sve_rag.names.typed.vocabulary import INSTITUTION_WORDS, JOINING_WORDS
@@ -20,7 +20,6 @@ INITIALS_MARK = "."
 
 _INITIALS_LENGTHS = range(3, 7)
 _MAX_ALIKE = 20
-_NO_KEYS = np.empty(0, np.int32)
 
 
 def index_words(keys: Sequence[str]) -> PlaceWords:
@@ -68,13 +67,13 @@ class WordIndex:
         """The sorted keys that hold a word."""
         index = bisect_left(self._words, _by_length(word), key=_by_length)
         if self._words[index : index + 1] != [word]:
-            return _NO_KEYS
+            return NO_IDS
         return self._stored.keys[self._stored.first_key[index] : self._stored.first_key[index + 1]]
 
     def holding(self, words: Iterable[str]) -> Ints:
         """The keys that hold every word."""
         each = sorted(map(self.holders, words), key=len)
-        return reduce(_shared, each) if each else _NO_KEYS
+        return reduce(_shared, each) if each else NO_IDS
 
     def alike(self, word: str, typo_count: int) -> list[str]:
         """The other words within so many typos, the nearest first."""

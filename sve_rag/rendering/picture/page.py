@@ -9,11 +9,12 @@ import numpy as np
 
 from sve_rag.arrays import Floats, is_among
 from sve_rag.graph.ids import both_ways
+from sve_rag.ground import METRES_PER_MILE
 from sve_rag.names.naming import namer
 from sve_rag.names.roads import Road
 from sve_rag.network import RoadNetwork
 from sve_rag.rendering.filling import environment, render
-from sve_rag.rendering.filters import METRES_PER_MILE, phrase, uses_miles
+from sve_rag.rendering.filters import phrase, uses_miles
 from sve_rag.rendering.gist import gist
 from sve_rag.rendering.picture.labels import Label, place_labels, width_px, wrap
 from sve_rag.rendering.picture.view import WIDTH_PX, View

@@ -12,7 +12,7 @@ from sve_rag.files.values import keyword
 from sve_rag.ground import distance_m
 from sve_rag.traffic.events import Event, Feed, Period, Reason
 from sve_rag.traffic.feeds import effects, schedules
-from sve_rag.traffic.feeds.reasons import reason_in
+from sve_rag.traffic.feeds.reasons import MAX_SEARCHED_CHARS, reason_in
 from sve_rag.traffic.feeds.records import along, dated, described, heading_deg, read_limit
 
 _EFFECTS = {
@@ -33,7 +33,6 @@ _PART_TIME = re.compile(r"^(nightly|daily|weekend)\b|\bintermittent(ly)? (full |
 # "between the Main Street on-ramp and ..." is on the main road.
 _RAMP = re.compile(r"^(?:(?!\b(?:between|from|at|near|before|after)\b).)*\bramp\b|\bramp (is )?closed")
 _OFFSET_SECONDS = re.compile(r"(?<=[+-]\d\d:\d\d):00$")
-_MAX_SEARCHED_CHARS = 1000
 
 
 def recognises(document: Json) -> bool:
@@ -49,7 +48,7 @@ def read(document: Json, timezone: tzinfo | None) -> Feed:
 
 def _record(record: Json, timezone: tzinfo | None) -> list[Event]:
     kind, description = keyword(record["event_type"].text), record["description"].text
-    words = description[:_MAX_SEARCHED_CHARS].lower()
+    words = description[:MAX_SEARCHED_CHARS].lower()
     subtype = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", record["event_sub_type"].text)
     reason = _REASONS.get(kind) or reason_in(subtype) or reason_in(description)
     event = described(_effect(record, kind, words), reason, description)

@@ -11,7 +11,7 @@ from sve_rag.files.documents import Json, as_json
 from sve_rag.files.points import Points, from_text, geojson_parts
 from sve_rag.traffic.events import Event, Feed, Period, Reason
 from sve_rag.traffic.feeds import effects, schedules
-from sve_rag.traffic.feeds.reasons import reason_in
+from sve_rag.traffic.feeds.reasons import MAX_SEARCHED_CHARS, reason_in
 from sve_rag.traffic.feeds.records import along, described, heading_deg, read_limit
 
 _STATES = {
@@ -37,7 +37,6 @@ _REASONS: dict[str, Reason] = {
     "WEATHER_CONDITION": "weather",
 }
 _IMPLIED = {"CONSTRUCTION": effects.assumed("roadworks"), "INCIDENT": effects.assumed("incident")}
-_MAX_SEARCHED_CHARS = 1000
 
 
 def recognises(document: Json) -> bool:
@@ -73,7 +72,7 @@ def _gml(event: Element) -> list[Points]:
 
 def _event(record: Json, parts: list[Points], timezone: tzinfo | None) -> list[Event]:
     description = record["description"].text or record["headline"].text
-    words = description[:_MAX_SEARCHED_CHARS].lower()
+    words = description[:MAX_SEARCHED_CHARS].lower()
     kinds = [each.text for each in (*record["event_subtypes"], record["event_type"])]
     reason = next((_REASONS[kind] for kind in kinds if kind in _REASONS), None) or reason_in(description)
     periods, skip = _when(record, words, timezone)

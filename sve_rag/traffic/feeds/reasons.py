@@ -4,7 +4,7 @@ import re
 
 from sve_rag.traffic.events import Reason
 
-_MAX_SEARCHED_CHARS = 1000
+MAX_SEARCHED_CHARS = 1000
 # The first match wins, so "crash in the roadworks" is a crash. Words that are common in street names
 # (Snow Road, Market Street, Race Street) count only in phrases, or as the whole text.
 _PATTERNS: dict[Reason, str] = {
@@ -32,5 +32,5 @@ _COMPILED = {reason: re.compile(rf"\b({pattern})\b", re.IGNORECASE) for reason, 
 
 def reason_in(text: str) -> Reason | None:
     """Return the reason that `text` names, if any."""
-    text = text[:_MAX_SEARCHED_CHARS].strip()
+    text = text[:MAX_SEARCHED_CHARS].strip()
     return next((reason for reason, pattern in _COMPILED.items() if pattern.search(text)), None)

@@ -11,10 +11,9 @@ from sve_rag.files.dates import parse_time
 from sve_rag.files.points import Points, chained, in_degrees, length_m
 from sve_rag.files.values import keyword
 from sve_rag.text import clean
-from sve_rag.traffic.events import Event, Line, Period, Reason
+from sve_rag.traffic.events import MAX_DESCRIPTION_CHARS, Event, Line, Period, Reason
 from sve_rag.traffic.feeds import effects
 
-MAX_DESCRIPTION_CHARS = 160
 _MAX_GAP_M = 15.0
 # Feeds write the years 1 and 9999 for "always", and those overflow when moved to another time zone.
 _REAL_YEARS = range(1900, 3000)

@@ -14,6 +14,8 @@ Hours = tuple[time, time]
 ALL_DAY: Hours = (time(), time())
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 HORIZON = timedelta(days=366)
+"""Hours with an open or a distant limit are written out for this long on each side of today."""
+
 LONGEST_SHIFT = timedelta(hours=18)
 """A longer period cannot be one night's or one day's work, so it does not give the hours of a part-time closure."""
 

@@ -6,11 +6,11 @@ from sve_rag.errors import InputError
 from sve_rag.files.documents import Json
 from sve_rag.files.points import geojson_features, geojson_parts
 from sve_rag.files.values import keyword
+from sve_rag.ground import KPH_PER_MPH
 from sve_rag.traffic.events import Event, Feed
 from sve_rag.traffic.feeds import effects
 from sve_rag.traffic.feeds.records import along, dated, described, heading_deg, only_planned, read_stamp
 
-_KPH_PER_MPH = 1.609344
 _ALTERNATING = ("alternatingoneway", "flagging", "temporarytrafficsignal")
 _NOT_FOR_DRIVING = ("shoulder", "sidewalk", "bikelane", "parking", "median")
 _BESIDE_THE_THROUGH_LANES = ("turnlane", "turninglane", "exitlane", "entrancelane", "hovlane")
@@ -83,7 +83,7 @@ def _effect(properties: Json, event_type: str, lanes: list[tuple[str, str]]) -> 
     if impact != "unknown" and not impact.startswith("alllanesopen"):
         return effects.no_effect(effects.UNKNOWN_VALUE)
     limit_kph = properties["reduced_speed_limit_kph"].number
-    limit_kph = limit_kph or (properties["reduced_speed_limit"].number or 0) * _KPH_PER_MPH
+    limit_kph = limit_kph or (properties["reduced_speed_limit"].number or 0) * KPH_PER_MPH
     if limit_kph > 0:
         return effects.speed_limit(limit_kph)
     if "shift" in impact:

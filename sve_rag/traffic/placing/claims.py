@@ -18,15 +18,13 @@ from sve_rag.graph.road_map import RoadMap
 from sve_rag.rules.values import Rule
 from sve_rag.text import clean
 from sve_rag.traffic.delays import Claims, Standing
-from sve_rag.traffic.events import REASONS, Event, Period, Reason, SpeedRows
-from sve_rag.traffic.feeds import Feed
+from sve_rag.traffic.events import MAX_DESCRIPTION_CHARS, REASONS, Event, Feed, Period, Reason, SpeedRows
 from sve_rag.traffic.placing.doubts import HARMLESS, Doubt, doubt_about
 from sve_rag.traffic.placing.extents import NO_PAIR, NOT_NEIGHBOURS, OFF_MAP, WRONG_WAY, UnplacedError
 from sve_rag.traffic.placing.placement import locate_event
 from sve_rag.traffic.report import SourceReport
 
 NOT_NOW = "not in force at that time"
-MAX_DESCRIPTION_CHARS = 160
 # A pace in ms a metre is this over the speed in km/h.
 _PACE_AT_1_KPH = 3600.0
 _SLOWEST_KPH = 1e-3

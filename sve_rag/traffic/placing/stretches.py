@@ -14,6 +14,7 @@ from sve_rag.graph.spatial import nearby
 from sve_rag.ground import distance_m
 from sve_rag.matching.lines import match_line
 from sve_rag.names.named_roads import find_road
+from sve_rag.names.nearness import gaps_m
 from sve_rag.names.places import Place, resolve
 from sve_rag.names.road_shapes import (
     NamedRoad,
@@ -114,8 +115,8 @@ def _at_spot(road_map: RoadMap, road: NamedRoad, points: Floats) -> list[Extent]
 
 def _along(road_map: RoadMap, road: NamedRoad, starts: Floats, ends: Floats) -> list[Spans]:
     """Join the nearest start and end that a drive along the road connects. Each carriageway has its own."""
-    gaps_m = distance_m(starts[:, :1], starts[:, 1:], ends[:, 0], ends[:, 1])
-    for start, end in zip(*np.unravel_index(gaps_m.argsort(axis=None)[:_MAX_END_PAIRS], gaps_m.shape), strict=True):
+    apart_m = gaps_m(starts, ends)
+    for start, end in zip(*np.unravel_index(apart_m.argsort(axis=None)[:_MAX_END_PAIRS], apart_m.shape), strict=True):
         points = np.array([starts[start], ends[end]])
         for spans, *_ in match_line(
             road_map, points, radius_m=CARRIAGEWAYS_APART_M, noise_m=15, preferred_signs=road.signs, other_road_cost=5

@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 from sve_rag.errors import InputError
 from sve_rag.files.tables import located
 from sve_rag.files.values import folded, keyword, looks_numeric, parse_number
+from sve_rag.ground import KPH_PER_MPH
 from sve_rag.text import quoted
 from sve_rag.traffic.events import Event
 from sve_rag.traffic.feeds import effects
@@ -27,7 +28,7 @@ from sve_rag.traffic.feeds.tables.phrases.statements import (
 )
 from sve_rag.traffic.feeds.tables.roles import Column
 
-_KPH_PER_UNIT = {"kph": 1.0, "kmh": 1.0, "mph": 1.609344}
+_KPH_PER_UNIT = {"kph": 1.0, "kmh": 1.0, "mph": KPH_PER_MPH}
 _MAX_DELAY_S = 86_400
 _SKIPS = {"aside": effects.NO_EFFECT, "some_vehicles": effects.SOME_VEHICLES, "detour": effects.DETOUR}
 _SKIPS |= {"open": effects.NO_EFFECT, "not_closed": effects.NO_EFFECT, "unstated": effects.UNKNOWN_EFFECT}

@@ -10,9 +10,7 @@ from sve_rag.errors import InputError
 from sve_rag.files.values import folded, parse_number
 from sve_rag.text import quoted
 from sve_rag.traffic.events import Period
-
-HORIZON = timedelta(days=366)
-"""Hours with an open or a distant limit are written out for this long on each side of today."""
+from sve_rag.traffic.feeds.schedules import HORIZON, merged
 
 _DAY_MIN = 24 * 60
 _EVERY_DAY = frozenset(range(7))
@@ -155,18 +153,12 @@ def recurring(
     windows: tuple[Window, ...], within: Period, last_day: date | None, today: date, timezone: tzinfo | None
 ) -> tuple[Period, ...]:
     """Write out the windows. If the end was a day without a time, a night that begins on `last_day` runs its course."""
-    periods: list[Period] = []
-    for start, end in sorted(_occurrences(windows, within, last_day, today, timezone)):
-        if periods and (last_end := periods[-1].end) and start <= last_end:
-            periods[-1] = Period(periods[-1].start, max(end, last_end))
-        else:
-            periods.append(Period(start, end))
-    return tuple(periods)
+    return tuple(merged(_occurrences(windows, within, last_day, today, timezone)))
 
 
 def _occurrences(
     windows: tuple[Window, ...], within: Period, last_day: date | None, today: date, timezone: tzinfo | None
-) -> Iterator[tuple[datetime, datetime]]:
+) -> Iterator[Period]:
     first = within.start.astimezone(timezone).date() if within.start else date.min
     last = last_day or (within.end.astimezone(timezone).date() if within.end else date.max)
     if last - first > 2 * HORIZON:
@@ -177,7 +169,7 @@ def _occurrences(
                 start, end = on_day(day, opens_min, timezone), on_day(day, closes_min, timezone)
                 start, end = max(start, within.start or start), end if last_day else min(end, within.end or end)
                 if start < end:
-                    yield start, end
+                    yield Period(start, end)
 
 
 def on_day(day: date, minute: int, timezone: tzinfo | None) -> datetime:
