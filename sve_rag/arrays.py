@@ -86,11 +86,9 @@ def inline_kernel(function: Function) -> Function:
     return jitable(function, _nrt=False, forceinline=True)
 
 
-def compile_for(function: Any, *arguments: Any) -> Any:
-    """Compile a kernel for arguments like these, or for these types, without running it. Return its result's type."""
-    types = tuple(each if isinstance(each, numba.types.Type) else numba.typeof(each) for each in arguments)
-    function.compile(types)
-    return function.overloads[types].signature.return_type
+def compile_for(function: Any, *arguments: Any) -> None:
+    """Compile a kernel for arguments like these, without running it."""
+    function.compile(tuple(map(numba.typeof, arguments)))
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

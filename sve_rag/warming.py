@@ -18,6 +18,9 @@ from sve_rag.routing.query import read_query
 from sve_rag.routing.rivals import collect_rivals, with_paths
 from sve_rag.routing.trip import Trip, new_workspace
 from sve_rag.solver import solve
+from sve_rag.solver.corridor import Corridor
+from sve_rag.solver.digraph import digraph
+from sve_rag.solver.flow import min_cost_flow
 from sve_rag.solver.groups import irreducible_groups
 from sve_rag.traffic.fixed import snapshot_of
 from sve_rag.traffic.snapshot import Snapshot
@@ -65,15 +68,19 @@ def start_helper() -> None:
 
 def compile_late_kernels() -> None:
     """First what needs no map, since the other process starts by building one."""
-    solve([0, 0], [1, 1], [1, 2], [3, 2], [1])
+    figures = np.zeros(0)
+    corridor, anchors = Corridor(digraph(NO_IDS, NO_IDS, 0), NO_IDS, 0, 0, figures, 0.0), Anchors(NO_IDS, figures)
+    compile_for(min_cost_flow, corridor, figures, figures, figures)
+    compile_for(irreducible_groups, corridor, figures, figures[None], NO_IDS[None], 0)
     network = RoadNetwork.open(DEMO / "lake-washington.osm", cache=False)
     snapshot = snapshot_of(Traffic(network))
-    road_map, costs = snapshot.road_map, Costs(snapshot.delays)
-    ids, figures = np.zeros(1, np.int32), np.zeros(1)
-    ends, work = Ends(Anchors(ids, figures), Anchors(ids, figures), ids, NO_FLAGS, 0.0, 0.0), new_workspace(road_map)
-    rivals = compile_for(collect_rivals, search_graph(road_map), costs, costs, False, ends, work, 0, 0.0)
+    road_map, costs, ends = (
+        snapshot.road_map,
+        Costs(snapshot.delays),
+        Ends(anchors, anchors, NO_IDS, NO_FLAGS, 0.0, 0.0),
+    )
+    compile_for(collect_rivals, search_graph(road_map), costs, costs, False, ends, new_workspace(road_map), 0, 0.0)
     road_conditions(network, "I-90", Traffic.read(network, b"road,speed_kph\nI-90,5\n"))
-    compile_for(irreducible_groups, rivals[0], figures, figures[None], ids[None], 0)
 
 
 if __name__ == "__main__":
