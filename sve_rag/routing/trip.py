@@ -108,17 +108,18 @@ class Trip:
 
     @contextmanager
     def shutting(self, costs: Costs, typical: Delays | None) -> Iterator[Callable[[Ints], Path | None]]:
-        """Yield a function that shuts just the segments given, and returns the best path left, at its baseline.
+        """Yield a function that shuts just the segments given, and returns a path that is left, at its baseline.
 
         Those stay shut for `rivals` too, within the block. The hierarchy follows, so each search is as quick as one on
-        a clear day. A segment on which the trip starts or ends cannot be shut.
+        a clear day. The path is the best, or an earlier one that had the same lower bound, which turns alone can beat.
+        A segment on which the trip starts or ends cannot be shut.
         """
         road_map, patch, baseline = self.road_map, self._work.potentials.patch, _baseline(costs, typical)
-        hierarchy, segment_count = self._hierarchy(typical), len(self._graph.time_ms)
+        hierarchy, segment_count, loaded = self._hierarchy(typical), len(self._graph.time_ms), typical is not None
         is_weighed = typical and hierarchy.weight is typical.hierarchy_weight
         delay_ms = typical.delay_ms if typical and is_weighed else frozen(np.zeros(segment_count, np.float32))
         arcs, last = road_map.junction_arcs(delay_ms, np.zeros(segment_count, np.bool_)), NO_IDS
-        scratch = new_scratch(road_map.elimination)
+        scratch, by_bound = new_scratch(road_map.elimination), dict[float, Path | None]()
 
         def shut(segments: Ints) -> Path | None:
             nonlocal last
@@ -126,7 +127,9 @@ class Trip:
             changed, last = np.append(last[~arcs.shut[last]], segments[~is_among(segments, last)]), segments
             reweigh(hierarchy, road_map.elimination, arcs, changed, patch, scratch)
             self._aimed = None
-            path = self._best(baseline, typical is not None)
+            bound = float(self._work.keys[0]) if self._explore(baseline, loaded, np.inf, 0)[1] else np.inf
+            if (path := by_bound.get(bound)) is None or arcs.shut[path.spans.segment].any():
+                path = by_bound[bound] = self._best(baseline, loaded)
             return path._replace(weight=path.weight + path.delay_ms) if path and typical else path
 
         self._ends = self._ends._replace(shut=arcs.shut)
