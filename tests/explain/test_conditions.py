@@ -46,6 +46,22 @@ def test_each_direction(town):
     }
 
 
+def test_closed_both_ways_is_said_once_and_listed_by_direction(town):
+    place = town()
+    found = ask(place, during(place, "aefb"), during(place, "acdb"), road="North Road")
+    assert render(found, "detailed").splitlines() == [
+        "North Road is closed.",
+        "- Closure on North Road eastbound.",
+        "- Closure on North Road westbound.",
+    ]
+
+
+def test_other_delays_on_a_closed_road_are_mentioned_once(town):
+    place = town()
+    found = ask(place, during(place, "mn"), during(place, "nb", direction="forward", delay_s=600, reason="crash"))
+    assert render(found) == "High Street is closed between Mill Lane and Church Lane; watch out for another delay too."
+
+
 def test_when_it_reopens_counts_what_prolongs_it(town):
     place = town()
     found = ask(place, during(place, "mn", None, 2), during(place, "mn", 2, 5))

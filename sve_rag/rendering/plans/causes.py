@@ -84,12 +84,12 @@ def others(causes: Sequence[Cause]) -> Phrase:
     return Phrase("one_other" if len(causes) == 1 else "several_others", kind=kind, count=len(causes))
 
 
-def item(mention: Mention) -> Phrase:
-    """A cause in full, for a list."""
+def item(mention: Mention, is_either_way: bool = False) -> Phrase:
+    """A cause in full, for a list. Where no trip implies a direction, even a whole road needs its heading."""
     cause = mention.cause
     if cause.rule:
         return is_closed(mention)
-    heading = Phrase("bound", heading=cause.heading) if cause.start else None
+    heading = Phrase("bound", heading=cause.heading) if cause.start or is_either_way else None
     if cause.delay_s is None:
         return Phrase(
             "closure_item", cause=cause, heading=heading, why=_why(cause), since=since(mention), until=until(mention)

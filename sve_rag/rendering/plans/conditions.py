@@ -15,9 +15,10 @@ _ALIKE_SHARE = 0.8
 
 def headline(result: RoadConditions, gist: Gist, length: str) -> Phrase:
     first, *rest = result.directions
-    if rest and _are_alike(first, rest[0]):
-        return joined("clauses", _state(result, first, is_shared=True), _next(result))
-    return joined("clauses", *(_state(result, each) for each in (first, *rest)), _next(result))
+    is_shared = bool(rest) and _are_alike(first, rest[0])
+    said = [first] if is_shared else result.directions
+    more = _as_well([cause for each in result.directions if each.state == "closed" for cause in each.causes[1:]])
+    return joined("clauses", *(_state(result, each, is_shared) for each in said), more, _next(result))
 
 
 def details(result: RoadConditions, gist: Gist) -> Iterator[Line]:
@@ -28,12 +29,12 @@ def details(result: RoadConditions, gist: Gist) -> Iterator[Line]:
         if not (one.rule and any(_is_twin(one, c) for c in result.causes[:n]))
     ]
     for cause in [each for each in told if not each.since][:MAX_ITEMS]:
-        yield Line(item(_mention(result, cause)), True)
+        yield Line(item(_mention(result, cause), is_either_way=True), True)
     yield from (Line(_will(result, cause, is_listed=True), True) for cause in [c for c in told if c.since][:MAX_ITEMS])
 
 
 def _are_alike(one: Direction, other: Direction) -> bool:
-    if one.state != other.state or other.delay_s < _ALIKE_SHARE * one.delay_s:
+    if one.state != other.state or (one.state != "closed" and other.delay_s < _ALIKE_SHARE * one.delay_s):
         return False
     return not one.causes or _is_twin(one.causes[0], other.causes[0])
 
@@ -45,7 +46,7 @@ def _is_twin(one: Cause, other: Cause) -> bool:
     return story == other_story and bool(one.overlaps(other) or shared_ends or not (one.start or other.start))
 
 
-def _state(result: RoadConditions, direction: Direction, is_shared: bool = False) -> Phrase:
+def _state(result: RoadConditions, direction: Direction, is_shared: bool) -> Phrase:
     if direction.state == "not_for_cars":
         return Phrase("rule_access", it=result.road)
     heading = Phrase("bound", heading=direction.heading) if direction.heading and not is_shared else None
@@ -54,12 +55,11 @@ def _state(result: RoadConditions, direction: Direction, is_shared: bool = False
     if not direction.causes:
         return Phrase(direction.state, where=where)
     worst, rest = _mention(result, direction.causes[0]), direction.causes[1:]
-    more = Phrase("as_well", others=others(rest)) if rest else None
     if direction.state == "closed":
-        return joined("clauses", is_closed(worst, _spot(worst, None if result.is_place else heading)), more)
+        return is_closed(worst, _spot(worst, None if result.is_place else heading))
     if result.is_place:
         time = amount(worst.cause.delay_s or 0.0, worst.cause.assumed)
-        return joined("clauses", Phrase("expect", time=time, where=where, why=troubles([worst])), more)
+        return joined("clauses", Phrase("expect", time=time, where=where, why=troubles([worst])), _as_well(rest))
     is_usual = (direction.typical_delay_s or 0.0) >= _AS_USUAL_SHARE * direction.delay_s
     return Phrase(
         "expect",
@@ -68,6 +68,10 @@ def _state(result: RoadConditions, direction: Direction, is_shared: bool = False
         why=_why(result, worst, rest),
         usual=Phrase("as_ever") if is_usual else None,
     )
+
+
+def _as_well(rest: Sequence[Cause]) -> Phrase | None:
+    return Phrase("as_well", others=others(rest)) if rest else None
 
 
 def _why(result: RoadConditions, worst: Mention, rest: Sequence[Cause]) -> Phrase:
