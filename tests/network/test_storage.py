@@ -1,6 +1,6 @@
 import bz2
 import gzip
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from sve_rag.bundled import DEMO
 from sve_rag.errors import MapError
 from sve_rag.graph import copies
 from sve_rag.graph.road_map import RoadMap
-from sve_rag.graph.storage import FORMAT_VERSION, MAGIC
+from sve_rag.graph.storage import FORMAT_VERSION, MAGIC, save
 from sve_rag.network import road_map_of
 
 OSM = (DEMO / "lake-washington.osm").read_bytes()
@@ -54,6 +54,16 @@ def test_any_damage_is_refused(saved):
             saved.write_bytes(damaged)
             with pytest.raises(SveRagError):
                 RoadNetwork.open(saved)
+
+
+def test_a_network_that_lacks_arrays_is_refused(demo_network, tmp_path):
+    road_map = road_map_of(demo_network)
+    save(
+        replace(road_map, elimination=type(road_map.elimination)(*(each[:0] for each in road_map.elimination))),
+        path := tmp_path / "a.network",
+    )
+    with pytest.raises(MapError, match="arrays are missing"):
+        RoadNetwork.open(path)
 
 
 @pytest.mark.parametrize("content", [b"", b"\xff" * 2**20], ids=["truncated", "copied over"])
