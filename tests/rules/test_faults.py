@@ -175,7 +175,15 @@ def test_roads_that_cars_may_use():
 
 def test_a_start_behind_a_bollard_is_said_to_be_moved():
     found = explain("origin-moved-silently", trip=((46.9928054, 9), TRIP[1]))
-    assert "no closer than 700 meters to your start" in render(found)
+    assert "nearest usable road is 700 meters from your start" in render(found)
+
+
+def test_a_moved_start_speaks_of_no_route_where_there_is_none():
+    network, traffic = case("origin-moved-silently")
+    assert render(retrieve(network, (46.9928054, 9), TRIP[1], traffic.with_closure(5))) == (
+        "There is no route right now, because East Street is closed; "
+        "the nearest usable road is 700 meters from your start."
+    )
 
 
 def test_node_pairs_must_be_neighbours():
